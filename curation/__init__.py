@@ -1,0 +1,1 @@
+"""From a study's first entry to its releases."""

@@ -1,0 +1,1 @@
+"""From a release to effects: recipes, fits and sweeps."""
