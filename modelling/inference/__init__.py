@@ -1,1 +1,6 @@
-"""The statistical models and their sampler. Needs no Django, so it works in a notebook."""
+"""The statistical models, their sampler and the summaries of a posterior.
+
+Nothing here needs Django. `catalogue`, `job`, `matrix`, `results` and `settings` do not import
+JAX either, so a web process can use them; `fitting.fit` does the work. Arrays put days first and
+regions last.
+"""

@@ -1,0 +1,99 @@
+"""Counts drawn from the second-wave model, in NumPy alone."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from modelling.inference.errors import FitError
+from modelling.inference.matrix import FeatureMatrix
+from modelling.inference.models.sharma.settings import SharmaSettings
+from modelling.inference.problems import day_problems, layout_problems, listed, unknown_features
+
+MULTIPLIERS = {"cases": "ascertainment", "deaths": "fatality"}
+
+# The priors are too vague to draw a recognisable epidemic from, so these are typical values.
+TYPICAL_SEED = 30
+TYPICAL_FATALITY = 0.02
+TYPICAL_STEP = 0.4  # As a share of the walk's prior scale.
+TYPICAL_DISPERSION = 2  # As a multiple of its prior scale.
+
+CANDIDATES = 50
+PLAUSIBLE_INFECTIONS = (5, 50_000)
+MOST_INFECTIONS = 1e12
+
+
+def simulate(
+    matrix: FeatureMatrix, effects: Mapping[str, float], settings: SharmaSettings, seed: int
+) -> FeatureMatrix:
+    """Draw cases and deaths on the matrix's NPI timelines, keeping its masks.
+
+    `effects` holds per cent reductions in R; a feature left out has none. The model has no herd
+    immunity, so each region takes the first of several epidemics that stays at a plausible size.
+    """
+    if problems := layout_problems(matrix) or [*unknown_features(matrix), *day_problems(matrix)]:
+        raise FitError(" ".join(problems))
+    if strays := [name for name in effects if name not in matrix.features]:
+        raise FitError(f"The matrix has no feature called {listed(strays)}.")
+    if not all(-np.inf < effect < 100 for effect in effects.values()):
+        raise FitError("A true effect must be a reduction of less than 100%.")
+
+    random = np.random.default_rng(seed)
+    days, regions = matrix.shape
+    weights = settings.delays.weights()
+    beta = -np.log1p(-np.array([effects.get(name, 0) for name in matrix.features]) / 100)
+    infections = _epidemics(matrix.feature_grid() @ beta, weights["generation"], settings, random)
+    noise = random.normal(0, settings.infections.noise, (days, regions))
+    infections[-days:] = np.logaddexp(0, infections[-days:] + noise)
+
+    observation = settings.observation
+    fatality = TYPICAL_FATALITY * random.lognormal(0, 0.3, regions)
+    ratios = {
+        "cases": 1,
+        "deaths": np.clip(fatality, observation.fatality_minimum, observation.fatality_maximum),
+    }
+    dispersion = TYPICAL_DISPERSION * observation.dispersion_scale
+    counts = {}
+    for stream, ratio in ratios.items():
+        reported = infections * multiplier(matrix, stream, settings) * ratio
+        delayed = np.apply_along_axis(np.convolve, 0, reported, weights[stream])
+        mean = delayed[len(reported) - days : len(reported)]
+        counts[stream] = random.poisson(random.gamma(dispersion, mean / dispersion))
+    return matrix.with_counts(counts)
+
+
+def multiplier(matrix: FeatureMatrix, stream: str, settings: SharmaSettings) -> np.ndarray:
+    """A stream's daily multiplier by day of infection; seeding days take the first day's."""
+    daily = matrix.grid(MULTIPLIERS[stream], blank=1)
+    return np.pad(daily, [(settings.infections.seeding_days, 0), (0, 0)], mode="edge")
+
+
+def _epidemics(
+    reduction: np.ndarray,
+    generation: np.ndarray,
+    settings: SharmaSettings,
+    random: np.random.Generator,
+) -> np.ndarray:
+    """Infections before noise, as [seeding days + days, regions]."""
+    days, regions = reduction.shape
+    seeding_days, walk, r0 = settings.infections.seeding_days, settings.walk, settings.r0
+    lowest, highest = np.log(PLAUSIBLE_INFECTIONS)
+    best = np.zeros((seeding_days + days, regions))
+    best_excess = np.full(regions, np.inf)
+    for _ in range(CANDIDATES):
+        steps = random.normal(0, TYPICAL_STEP * walk.scale, (walk.step_count(days), regions))
+        levels = np.pad(steps.cumsum(axis=0), [(1, 0), (0, 0)])[walk.steps_taken(days)]
+        basic = np.maximum(random.normal(r0.mean, r0.sd, regions), r0.minimum)
+        r = basic * np.exp(levels - reduction)
+        infections = np.zeros_like(best)
+        infections[:seeding_days] = TYPICAL_SEED * random.lognormal(0, 0.5, regions)
+        for day in range(seeding_days, len(infections)):
+            earlier = infections[day - 1 :: -1][: len(generation) - 1]
+            pool = generation[1 : len(earlier) + 1] @ earlier
+            infections[day] = np.clip(r[day - seeding_days] * pool, 1e-12, MOST_INFECTIONS)
+        size = np.log(infections)
+        excess = np.maximum(size.max(0) - highest, 0) + np.maximum(lowest - size.mean(0), 0)
+        better = excess < best_excess
+        best[:, better], best_excess[better] = infections[:, better], excess[better]
+        if not best_excess.any():
+            break
+    return best
