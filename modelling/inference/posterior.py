@@ -13,7 +13,7 @@ import numpy as np
 from jax import Array
 
 from modelling.inference.matrix import FeatureMatrix
-from modelling.inference.results import Combination
+from modelling.inference.results import Combination, Table
 
 Block = dict[str, Any]
 Draws = Mapping[str, np.ndarray]
@@ -110,6 +110,6 @@ class Posterior(ABC):
         """The draws to report, if not those whose convergence is judged: predictions, say."""
         return self.effects(draws)
 
-    def extras(self, draws: Draws) -> dict[str, float]:
-        """Figures that only this model reports."""
-        return {}
+    def tables(self, draws: Draws, curves: Draws, matrix: FeatureMatrix) -> list[Table]:
+        """Figures that only this model reports. `curves` has one leading axis, of thinned draws."""
+        return []

@@ -121,12 +121,21 @@ class Coverage(BaseModel, frozen=True):
         return self.shares[self.levels.index(level)]
 
 
+class Table(BaseModel, frozen=True):
+    """Figures that only one model reports, ready to show as they are."""
+
+    name: str
+    title: str
+    columns: tuple[str, ...]
+    rows: tuple[tuple[str | int | float | None, ...], ...]
+    note: str = ""
+
+
 class Summary(BaseModel, frozen=True):
     """`effects` holds the features, then the groups.
 
     `ranks[feature][k]` is the share of draws in which that feature has the (k + 1)th largest
     effect, and `correlations[a][b]` is the correlation between two features' effects.
-    `extras` holds figures that only one model reports.
     """
 
     format: Literal[1] = 1
@@ -138,7 +147,7 @@ class Summary(BaseModel, frozen=True):
     ranks: dict[str, tuple[float, ...]] = {}
     correlations: dict[str, dict[str, float]] = {}
     coverage: tuple[Coverage, ...] = ()
-    extras: dict[str, float] = {}
+    tables: tuple[Table, ...] = ()
     notes: tuple[str, ...] = ()
     versions: dict[str, str] = {}
     device: str = "cpu"
@@ -185,8 +194,8 @@ def read_draws(source: Path | IO[bytes]) -> pd.DataFrame:
 def read_curves(source: Path | IO[bytes], region: str | None = None) -> pd.DataFrame:
     """A row per region, date and quantity (`r`, `infections`, `cases` or `deaths`).
 
-    Counts have predictive intervals, the `observed` or `held_out` count, and its `pit`: where that
-    count falls in its predictive distribution, from 0 to 1.
+    Each has the columns of an `Estimate`. Counts have predictive intervals, the `observed` or
+    `held_out` count, and its `pit`: where it falls in its predictive distribution, from 0 to 1.
     """
     curves = pd.read_csv(
         source, compression="gzip", dtype={"region": str}, keep_default_na=False, na_values=[""]
