@@ -1,0 +1,41 @@
+"""Who belongs to a study, and in which roles."""
+
+from collections.abc import Iterable
+
+from django.contrib.auth.models import User
+from django.db import transaction
+
+from curation.access import Actor
+from curation.actions.recording import lock_study, record
+from curation.errors import Refusal
+from curation.models import Membership, Role
+
+
+@transaction.atomic
+def set_roles(*, actor: Actor, user: User, roles: Iterable[str]) -> None:
+    """Give the user exactly these roles. With none, they leave the study; their work stays."""
+    actor.require(Role.MANAGER)
+    lock_study(actor.study)
+    wanted = {str(role) for role in roles}
+    if unknown := sorted(wanted - set(Role.values)):
+        raise Refusal(f"There is no role “{unknown[0]}”. The roles are {', '.join(Role.values)}.")
+    memberships = actor.study.memberships
+    held = set(memberships.filter(user=user).values_list("role", flat=True))
+    if held == wanted:
+        return
+    other_managers = memberships.filter(role=Role.MANAGER).exclude(user=user)
+    if Role.MANAGER in held - wanted and not other_managers.exists():
+        raise Refusal(f"{user} is the study's only manager. Appoint another first.")
+    memberships.filter(user=user, role__in=held - wanted).delete()
+    Membership.objects.bulk_create(
+        Membership(study=actor.study, user=user, role=role) for role in sorted(wanted - held)
+    )
+    record(
+        actor, "set the roles of", subject=user.username, before=sorted(held), after=sorted(wanted)
+    )
+
+
+@transaction.atomic
+def add_roles(*, actor: Actor, user: User, roles: Iterable[str]) -> None:
+    held = actor.study.memberships.filter(user=user).values_list("role", flat=True)
+    set_roles(actor=actor, user=user, roles={*held, *roles})

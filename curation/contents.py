@@ -1,0 +1,60 @@
+"""Reading many rounds, or a whole study, in a fixed number of queries."""
+
+from collections import defaultdict
+from typing import Any
+
+from django.db.models import QuerySet
+
+from curation.access import Actor
+from curation.content import EntryData, TimelineData
+from curation.models import Entry, Round, RoundKind, Series
+from curation.snapshot import SeriesData, Snapshot
+
+PERIOD_FIELDS = ("start", "end", "value", "households")
+
+
+def contents_of(rounds: QuerySet[Round], *, evidence: bool = True) -> dict[int, TimelineData]:
+    """Each round's content by its id. Without `evidence`, only dates and values, and faster."""
+    entry_fields = tuple(EntryData.model_fields) if evidence else PERIOD_FIELDS
+    round_fields = ("never_in_force", "evidence", "decisions") if evidence else ("never_in_force",)
+    entries: dict[int, list[dict[str, Any]]] = defaultdict(list)
+    for entry in Entry.objects.filter(round__in=rounds).values("round", *entry_fields):
+        entries[entry.pop("round")].append(entry)
+    contents = {}
+    for row in rounds.values("pk", *round_fields):
+        pk = row.pop("pk")
+        contents[pk] = TimelineData.model_validate({**row, "entries": entries[pk]})
+    return contents
+
+
+def draft_snapshot(actor: Actor, kind: str = RoundKind.FINAL, *, evidence: bool = True) -> Snapshot:
+    """The study as it stands, from the submitted rounds of one kind that the actor may see."""
+    study = actor.study
+    rounds = actor.rounds().filter(
+        kind=kind, submitted_at__isnull=False, timeline__in=study.timelines.active()
+    )
+    contents = contents_of(rounds, evidence=evidence)
+    timelines: dict[str, dict[str, TimelineData]] = defaultdict(dict)
+    for pk, region, npi in rounds.values_list(
+        "pk", "timeline__region__code", "timeline__definition__code"
+    ):
+        if pk in contents:  # A round submitted between the two queries waits for the next look.
+            timelines[region][npi] = contents[pk]
+
+    counts: dict[str, dict[str, SeriesData]] = defaultdict(dict)
+    series = Series.objects.filter(region__study=study)
+    for region, name, start, values in series.values_list(
+        "region__code", "name", "start", "values"
+    ):
+        counts[region][name] = SeriesData(start=start, values=values)
+
+    # Sorted here, because databases collate text differently.
+    regions = sorted(study.regions.select_related("parent"), key=lambda region: region.code)
+    return Snapshot(
+        format=1,
+        study=study.data,
+        codebook=study.codebook(),
+        regions=tuple(region.data for region in regions),
+        timelines=timelines,
+        counts=counts,
+    )

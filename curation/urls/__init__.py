@@ -1,0 +1,6 @@
+from django.urls import include, path
+
+urlpatterns = [
+    path("", include(f"curation.urls.{area}"))
+    for area in ("accounts", "manage", "workbench", "imports", "checks", "releases")
+]

@@ -1,0 +1,3 @@
+from npidb.cli import main
+
+main()

@@ -1,0 +1,47 @@
+// Behaviour that any page can ask for with a data attribute.
+
+// data-key="n": pressing that key outside a field activates the element.
+document.addEventListener("keydown", (event) => {
+  if (event.ctrlKey || event.metaKey || event.altKey) return;
+  if (event.target.closest("input, textarea, select, [contenteditable]")) return;
+  const target = document.querySelector(`[data-key="${CSS.escape(event.key)}"]`);
+  if (!target) return;
+  event.preventDefault();
+  target.click();
+});
+
+// data-copy="#id": copy that element's text.
+document.addEventListener("click", async (event) => {
+  const button = event.target.closest("[data-copy]");
+  if (!button) return;
+  await navigator.clipboard.writeText(document.querySelector(button.dataset.copy).textContent);
+  const label = button.textContent;
+  button.textContent = "Copied";
+  setTimeout(() => (button.textContent = label), 1500);
+});
+
+// data-confirm="Question?" on a form or its button: ask before submitting.
+document.addEventListener("submit", (event) => {
+  const question = event.submitter?.dataset.confirm ?? event.target.dataset.confirm;
+  if (question && !confirm(question)) event.preventDefault();
+});
+
+// data-autosubmit on a form: submit when any field changes.
+document.addEventListener("change", (event) => {
+  event.target.closest("form[data-autosubmit]")?.requestSubmit();
+});
+
+// htmx drops a failed response in silence, so say what happened.
+function showFailure(text) {
+  const notice = Object.assign(document.createElement("div"), {
+    className: "notice error",
+    textContent: text,
+  });
+  document.getElementById("notices").replaceChildren(notice);
+}
+
+document.addEventListener("htmx:responseError", ({ detail }) => {
+  const page = new DOMParser().parseFromString(detail.xhr.responseText, "text/html");
+  showFailure(page.querySelector(".notice")?.textContent ?? "The server could not do that.");
+});
+document.addEventListener("htmx:sendError", () => showFailure("The server cannot be reached."));

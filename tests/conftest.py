@@ -1,0 +1,31 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.helpers import ROOT, missing
+
+pytest_plugins = ["tests.fixtures.studies", "tests.fixtures.processes", "tests.fixtures.browser"]
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow]
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def reference_data():
+    """A folder with the published studies' files in `data/`, and answers in `reference/`."""
+    folder = Path(os.environ.get("NPIDB_REFERENCE_DATA", ROOT.parent / "shared"))
+    if not (folder / "data").is_dir():
+        missing("NPIDB_REFERENCE_DATA does not hold the published studies' files")
+    return folder.resolve()
+
+
+@pytest.fixture(autouse=True)
+def _own_file_storage(settings):
+    """Row ids repeat from test to test, so stored files must not outlive one."""
+    yield
+    shutil.rmtree(settings.NPIDB_HOME / "files", ignore_errors=True)
