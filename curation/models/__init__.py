@@ -1,3 +1,4 @@
+from curation.models import discussions, findings, imports, invitations
 from curation.models.history import Change
 from curation.models.releases import Release
 from curation.models.studies import Definition, Membership, Region, Role, Series, Study
@@ -18,4 +19,8 @@ __all__ = [
     "Source",
     "Study",
     "Timeline",
+    "discussions",
+    "findings",
+    "imports",
+    "invitations",
 ]

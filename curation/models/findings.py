@@ -1,0 +1,1 @@
+"""Results of plausibility checks, and their waivers."""

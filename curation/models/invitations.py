@@ -1,0 +1,1 @@
+"""Links that let someone join a study."""
