@@ -16,6 +16,17 @@ app.set_default()
 
 @signals.worker_ready.connect
 def watch_for_dropped_jobs(**_details: Any) -> None:
+    from django.conf import settings
+
     from curation import jobs
 
-    jobs.repeat(jobs.recover, until=threading.Event())
+    def watch() -> None:
+        jobs.recover()
+        (settings.NPIDB_HOME / "worker-alive").touch()  # For a container's health check.
+
+    jobs.repeat(watch, until=threading.Event())
+
+
+@signals.setup_logging.connect
+def keep_djangos_logging(**_details: Any) -> None:
+    """Celery leaves logging alone if anything listens to this signal."""

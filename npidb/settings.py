@@ -1,13 +1,15 @@
 """With no environment at all, npidb runs on SQLite in the user's data folder."""
 
+from importlib.util import find_spec
 from pathlib import Path
 
-import environ
 import platformdirs
 from csp.constants import NONE, SELF, UNSAFE_INLINE
+from django.conf import global_settings
 from django.core.exceptions import ImproperlyConfigured
 
-from npidb.environment import boolean, setting, stored_secret
+from npidb import environment as env
+from npidb.environment import setting
 
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel carries templates and static files inside the package; a checkout has them beside it.
@@ -16,14 +18,30 @@ _ASSETS = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
 NPIDB_HOME = (
     setting("NPIDB_HOME", Path, platformdirs.user_data_path("npidb")).expanduser().resolve()
 )
+# Giving the public address turns on the team-server set-up, behind a proxy that speaks HTTPS.
+_public = setting("NPIDB_URL", env.public_address, None)
+PUBLIC_URL = f"https://{_public.netloc}" if _public else ""
+DEBUG = setting("NPIDB_DEBUG", env.boolean, False)
+SECRET_KEY = setting("NPIDB_SECRET_KEY", env.secret, "")
+if PUBLIC_URL and not SECRET_KEY:
+    raise ImproperlyConfigured("NPIDB_SECRET_KEY: a server with NPIDB_URL needs one.")
+if PUBLIC_URL and DEBUG:
+    raise ImproperlyConfigured("NPIDB_DEBUG: a server with NPIDB_URL must not show tracebacks.")
 try:
     NPIDB_HOME.mkdir(mode=0o700, parents=True, exist_ok=True)
-    SECRET_KEY = setting("NPIDB_SECRET_KEY", str, "") or stored_secret(NPIDB_HOME / "secret-key")
+    SECRET_KEY = SECRET_KEY or env.stored_secret(NPIDB_HOME / "secret-key")
 except OSError as error:
     raise ImproperlyConfigured(f"NPIDB_HOME: cannot use {NPIDB_HOME}: {error.strerror}.") from None
 
-DEBUG = setting("NPIDB_DEBUG", boolean, False)
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
+if _public:
+    ALLOWED_HOSTS.append(str(_public.hostname))
+    CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
+    CSRF_COOKIE_SECURE = SESSION_COOKIE_SECURE = SECURE_SSL_REDIRECT = True
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
 INSTALLED_APPS = [
     "npidb",
@@ -117,13 +135,26 @@ AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = 0.25  # Hours.
 AXES_RESET_ON_SUCCESS = True
 AXES_LOCKOUT_TEMPLATE = "accounts/locked_out.html"
+AXES_CLIENT_IP_CALLABLE = "npidb.clients.client_address"
 AXES_VERBOSE = False
+
+_mail = setting("NPIDB_EMAIL_URL", env.mail_server, {})
+EMAIL_HOST = _mail.get("EMAIL_HOST") or ""
+EMAIL_PORT = _mail.get("EMAIL_PORT") or 25
+EMAIL_HOST_USER = _mail.get("EMAIL_HOST_USER") or ""
+EMAIL_HOST_PASSWORD = _mail.get("EMAIL_HOST_PASSWORD") or ""
+EMAIL_USE_TLS = _mail.get("EMAIL_USE_TLS", False)
+EMAIL_USE_SSL = _mail.get("EMAIL_USE_SSL", False)
+EMAIL_TIMEOUT = 20
+DEFAULT_FROM_EMAIL = setting(
+    "NPIDB_EMAIL_FROM", str, f"npidb@{_public.hostname if _public else 'localhost'}"
+)
 
 # Storage
 
 _database = setting(
     "DATABASE_URL",
-    environ.Env.db_url_config,
+    env.database,
     {"ENGINE": "django.db.backends.sqlite3", "NAME": NPIDB_HOME / "npidb.sqlite3"},
 )
 EMBEDDED_DATABASE = _database.get("ENGINE") == "django.db.backends.sqlite3"
@@ -135,10 +166,23 @@ if EMBEDDED_DATABASE:
     }
 DATABASES = {"default": _database | {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}}
 MEDIA_ROOT = NPIDB_HOME / "files"
+if _bucket := setting("NPIDB_S3_BUCKET", str, ""):
+    if find_spec("storages") is None:
+        raise ImproperlyConfigured("NPIDB_S3_BUCKET: install npidb with its `server` extra.")
+    _s3 = {
+        "bucket_name": _bucket,
+        "endpoint_url": setting("NPIDB_S3_ENDPOINT", env.web_address, None),
+        "file_overwrite": False,
+    }
+    STORAGES = global_settings.STORAGES | {
+        "default": {"BACKEND": "storages.backends.s3.S3Storage", "OPTIONS": _s3}
+    }
 
 # Background work
 
-CELERY_BROKER_URL = setting("CELERY_BROKER_URL", str, f"sqla+sqlite:///{NPIDB_HOME}/broker.sqlite3")
+CELERY_BROKER_URL = setting(
+    "CELERY_BROKER_URL", env.broker, f"sqla+sqlite:///{NPIDB_HOME}/broker.sqlite3"
+)
 CELERY_BROKER_TRANSPORT_OPTIONS = (
     {"connect_args": {"timeout": 30}}
     if CELERY_BROKER_URL.startswith("sqla")
@@ -152,13 +196,20 @@ CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_TASK_DEFAULT_QUEUE = "default"
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
-CELERY_WORKER_HIJACK_ROOT_LOGGER = False
-HEARTBEAT_SECONDS = setting("NPIDB_HEARTBEAT_SECONDS", float, 5.0)
+HEARTBEAT_SECONDS = setting("NPIDB_HEARTBEAT_SECONDS", env.positive_number, 5.0)
 
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "formatters": {"plain": {"()": "npidb.logs.RedactingFormatter"}},
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {
+        **{
+            name: {"level": setting("NPIDB_LOG_LEVEL", env.log_level, "WARNING")}
+            for name in ("api", "celery.app.trace", "curation", "modelling", "npidb")
+        },
+        "django": {"level": "WARNING"},
+        "waitress.queue": {"level": "ERROR"},
+    },
 }

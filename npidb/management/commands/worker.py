@@ -1,12 +1,15 @@
-from argparse import ArgumentParser
+import os
+import signal
+import sys
+import threading
+from argparse import SUPPRESS, ArgumentParser
 from typing import Any
 
 from django.db import connection
 
 from curation.commands import NpidbCommand
 from npidb.celery import app
-
-QUEUES = ("default", "fits")
+from npidb.serving import QUEUES
 
 
 class Command(NpidbCommand):
@@ -19,9 +22,18 @@ class Command(NpidbCommand):
             choices=QUEUES,
             help="default takes imports and exports, fits takes fits; both if not given",
         )
+        parser.add_argument("--attached", action="store_true", help=SUPPRESS)
 
-    def handle(self, queue: list[str] | None, **_options: Any) -> None:
+    def handle(self, queue: list[str] | None, attached: bool, **_options: Any) -> None:
         connection.close()
+        if attached:
+            threading.Thread(target=_die_with_parent, daemon=True).start()
         queues = ",".join(queue or QUEUES)
         quiet = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
         app.worker_main(["--quiet", "worker", "--pool=solo", f"--queues={queues}", *quiet])
+
+
+def _die_with_parent() -> None:
+    """The parent holds the other end of standard input, which closes however the parent ends."""
+    os.read(sys.stdin.fileno(), 1)
+    os.killpg(0, signal.SIGKILL)
