@@ -7,7 +7,12 @@ from hypothesis import HealthCheck, settings
 
 from tests.helpers import ROOT, missing
 
-pytest_plugins = ["tests.fixtures.studies", "tests.fixtures.processes", "tests.fixtures.browser"]
+pytest_plugins = [
+    "tests.fixtures.studies",
+    "tests.fixtures.processes",
+    "tests.fixtures.browser",
+    "tests.fixtures.servers",
+]
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow]
