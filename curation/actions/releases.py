@@ -1,4 +1,4 @@
-"""Cutting releases."""
+"""Cutting releases, and making them public."""
 
 from django.db import transaction
 from django.db.models import Max
@@ -6,8 +6,17 @@ from django.dispatch import Signal
 
 from curation.access import Actor
 from curation.actions.recording import lock_study, record
+from curation.checking import check_everything, is_up_to_date
 from curation.contents import draft_snapshot
+from curation.editions import Outline, parts_of
+from curation.errors import NotFound, Problem, Refusal
+from curation.findings import visible_findings
 from curation.models import Release, Role, Timeline
+from curation.models.findings import Finding
+from curation.models.releases import ReleasePart
+from curation.snapshot import Snapshot
+
+MOST_ERRORS_NAMED = 20
 
 # Sent inside the transaction with `release`.
 release_created = Signal()
@@ -21,8 +30,10 @@ def create_release(*, actor: Actor, notes: str = "") -> Release:
     lock_study(study)
     # No timeline may change between the queries that read it.
     list(study.timelines.select_for_update(no_key=True).order_by("pk").values_list("pk"))
+    _require_no_errors(actor)
     # A release is whole even if the manager who cuts it is blind to part of it.
-    content, content_hash = draft_snapshot(Actor.command(study)).pack()
+    snapshot = draft_snapshot(Actor.command(study))
+    content, content_hash = snapshot.pack()
     number = (study.releases.aggregate(last=Max("number"))["last"] or 0) + 1
     release = Release.objects.create(
         study=study,
@@ -30,8 +41,10 @@ def create_release(*, actor: Actor, notes: str = "") -> Release:
         notes=notes,
         content=content,
         content_hash=content_hash,
+        stored_outline=Outline.of(snapshot).as_json(),
         created_by=actor.user,
     )
+    _store_parts(release, snapshot)
     newly_released = study.timelines.active().filter(
         status=Timeline.Status.FINAL, first_release=None
     )
@@ -39,3 +52,51 @@ def create_release(*, actor: Actor, notes: str = "") -> Release:
     record(actor, "cut", subject=str(release), reason=notes, after={"content_hash": content_hash})
     release_created.send(Release, release=release)
     return release
+
+
+@transaction.atomic
+def set_release_public(*, actor: Actor, release: Release, public: bool) -> Release:
+    """Let anyone browse and fetch the release without a login, or only members again."""
+    actor.require(Role.MANAGER)
+    if release.study_id != actor.study.pk:
+        raise NotFound(f"{actor.study} has no such release.")
+    if public:  # Or a manager could publish it to read it as a visitor.
+        actor.require_readable(release)
+    if actor.study.releases.filter(pk=release.pk, public=not public).update(public=public):
+        record(actor, "made public" if public else "made private", subject=str(release))
+    release.public = public
+    return release
+
+
+def _require_no_errors(actor: Actor) -> None:
+    if not is_up_to_date(actor.study):
+        check_everything(actor.study)
+    count = Finding.objects.filter(study=actor.study).blocking().count()
+    if not count:
+        return
+    named = visible_findings(actor).blocking()[:MOST_ERRORS_NAMED]
+    problems = [Problem(f.message, str(f.timeline or f.region)) for f in named]
+    if count > len(problems):
+        problems.append(Problem(f"{count - len(problems):,} not shown here."))
+    errors = "an error" if count == 1 else f"{count:,} errors"
+    raise Refusal(f"No release was cut, because the checks found {errors}.", problems)
+
+
+def _store_parts(release: Release, snapshot: Snapshot) -> None:
+    rows = []
+    for part in parts_of(snapshot):
+        region, (content, digest) = part.region, part.pack()
+        rows.append(
+            ReleasePart(
+                release=release,
+                code=region.code,
+                name=region.name,
+                parent_name=snapshot.regions_by_code[region.parent].name if region.parent else "",
+                tracked=region.tracked,
+                known_timelines=len(part.timelines),
+                entries=sum(len(data.entries) for data in part.timelines.values()),
+                digest=digest,
+                content=content,
+            )
+        )
+    ReleasePart.objects.bulk_create(rows)

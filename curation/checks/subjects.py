@@ -1,0 +1,121 @@
+"""What the checks of each scope are given."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from itertools import groupby
+from typing import NamedTuple
+
+from curation.codebook import DefinitionData, Rule
+from curation.content import EntryData, TimelineData
+from curation.periods import DAY, Period, State, Window, daily_states, runs
+from curation.validation import in_words
+
+
+@dataclass(frozen=True, eq=False)
+class Version:
+    """One round of a timeline, or its final version."""
+
+    data: TimelineData
+    definition: DefinitionData
+    window: Window
+
+    @cached_property
+    def states(self) -> list[State]:
+        return daily_states(self.data.entries, self.window)
+
+    @cached_property
+    def runs(self) -> list[Period]:
+        return runs(self.states, self.window)
+
+    @cached_property
+    def in_force(self) -> tuple[bool | None, ...]:
+        """For each day, whether the NPI is in force at all. None is unknown."""
+        return tuple(None if value is None else value > 0 for value, _ in self.states)
+
+    @cached_property
+    def changes(self) -> set[date]:
+        """The days whose state differs from the day before."""
+        return {run.start for run in self.runs[1:]}
+
+    @cached_property
+    def digest(self) -> str:
+        return self.data.digest
+
+    def entries(self) -> Iterator[tuple[str, EntryData]]:
+        """Each entry with its path."""
+        return ((f"entries.{i}", entry) for i, entry in enumerate(self.data.entries))
+
+    def dates(self) -> Iterator[tuple[str, date, EntryData]]:
+        """Each start and end that is given, with its path and its entry."""
+        for path, entry in self.entries():
+            for name, day in (("start", entry.start), ("end", entry.end)):
+                if day:
+                    yield f"{path}.{name}", day, entry
+
+    def path_at(self, day: date) -> str:
+        """The path of the entry that covers the day."""
+        return next(
+            path
+            for path, entry in self.entries()
+            if (entry.start or date.min) <= day <= (entry.end or date.max)
+        )
+
+
+class RuleCase(NamedTuple):
+    """A rule of the codebook, and one region's timelines of its two NPIs."""
+
+    rule: Rule
+    when: Version
+    then: Version
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    """One NPI in the regions that share a parent, and in that parent if it is tracked."""
+
+    parent_name: str
+    parent: Version | None
+    members: Sequence[Version]
+
+    @cached_property
+    def tallies(self) -> list[tuple[int, int]]:
+        """For each day, in how many members the NPI is in force, and in how many it is not."""
+        days = zip(*(member.in_force for member in self.members), strict=True)
+        return [(day.count(True), day.count(False)) for day in days]
+
+    @cached_property
+    def changes(self) -> Counter[date]:
+        return Counter(day for member in self.members for day in member.changes)
+
+
+class Member(NamedTuple):
+    version: Version
+    family: Family
+
+
+class Counts(NamedTuple):
+    """A region's cases or deaths on each day of the window. None is unknown."""
+
+    name: str
+    values: Sequence[float | None]
+    window: Window
+
+
+def stretches(days: Iterable[bool], window: Window, at_least: int = 1) -> list[Window]:
+    """The longest runs of the window's days that are true."""
+    found, first = [], 0
+    for holds, group in groupby(days):
+        length = len(list(group))
+        if holds and length >= at_least:
+            found.append(Window(window.day(first), window.day(first) + (length - 1) * DAY))
+        first += length
+    return found
+
+
+def days_in_words(days: Window) -> str:
+    if len(days) == 1:
+        return f"on {in_words(days.start)}"
+    return f"from {in_words(days.start)} to {in_words(days.end)}"

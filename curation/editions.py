@@ -1,0 +1,70 @@
+"""A snapshot cut into an outline and one part per region, so that a page reads only its share."""
+
+import hashlib
+import json
+import zlib
+from typing import Literal, Self
+
+from curation.codebook import Codebook
+from curation.content import Data, TimelineData
+from curation.periods import Window
+from curation.snapshot import RegionData, SeriesData, Snapshot, StudyData
+
+
+class Outline(Data):
+    """What concerns the whole study, and how much there is of the rest."""
+
+    format: Literal[1]
+    study: StudyData
+    codebook: Codebook
+    regions: int
+    known_timelines: int
+    entries: int
+    series: tuple[str, ...]
+
+    @classmethod
+    def of(cls, snapshot: Snapshot) -> Self:
+        timelines = [data for named in snapshot.timelines.values() for data in named.values()]
+        return cls(
+            format=1,
+            study=snapshot.study,
+            codebook=snapshot.codebook,
+            regions=len(snapshot.tracked_regions),
+            known_timelines=len(timelines),
+            entries=sum(len(data.entries) for data in timelines),
+            series=tuple(sorted({name for named in snapshot.counts.values() for name in named})),
+        )
+
+    @property
+    def window(self) -> Window:
+        return Window(self.study.start, self.study.end)
+
+    @property
+    def unknown_timelines(self) -> int:
+        return self.regions * len(self.codebook.definitions) - self.known_timelines
+
+
+class RegionPart(Data):
+    region: RegionData
+    timelines: dict[str, TimelineData]
+    counts: dict[str, SeriesData]
+
+    def pack(self) -> tuple[bytes, str]:
+        """The stored form, and a digest that is equal only for equal parts."""
+        canonical = json.dumps(self.as_json(), sort_keys=True).encode()
+        return zlib.compress(canonical, 1), hashlib.sha256(canonical).hexdigest()
+
+    @classmethod
+    def unpack(cls, stored: bytes) -> Self:
+        return cls.model_validate_json(zlib.decompress(stored))
+
+
+def parts_of(snapshot: Snapshot) -> list[RegionPart]:
+    return [
+        RegionPart(
+            region=region,
+            timelines=snapshot.timelines.get(region.code, {}),
+            counts=snapshot.counts.get(region.code, {}),
+        )
+        for region in snapshot.regions
+    ]

@@ -1,0 +1,71 @@
+"""Reading findings. Like the rounds they tell of, they are hidden from whoever is blind to them."""
+
+from typing import NamedTuple
+
+from django.db.models import Count, Exists, OuterRef, Q
+
+from curation.access import Actor
+from curation.checks import CHECKS, Check, Scope, Severity
+from curation.models import RoundKind
+from curation.models.findings import Finding, FindingQuerySet
+
+
+class FindingCounts(NamedTuple):
+    """`errors` and `warnings` are those still open."""
+
+    errors: int
+    warnings: int
+    waived: int
+
+
+class Group(NamedTuple):
+    check: Check
+    count: int
+    errors: int
+    regions: int
+
+
+def visible_findings(actor: Actor) -> FindingQuerySet:
+    """The findings the actor may see, waived ones included, errors first."""
+    findings = Finding.objects.filter(study=actor.study)
+    if not actor.roles:
+        return findings.none()
+    if not actor.reviews:
+        own = actor.rounds().filter(timeline=OuterRef("timeline"), kind=OuterRef("round_kind"))
+        findings = findings.filter(
+            Q(round_kind__in=[RoundKind.FINAL, ""]) | Q(Exists(own), scope=Scope.TIMELINE)
+        )
+    # A comparison with relatives tells of the same NPI in regions that it does not name.
+    open_npis = actor.open_rounds().values("timeline__definition")
+    return (
+        findings.filter(actor.unblinded(), actor.unblinded("other_timeline"))
+        .exclude(scope=Scope.RELATIVES, timeline__definition__in=open_npis)
+        .select_related("region", "timeline__region", "timeline__definition")
+        .order_by("severity", "region__name", "timeline__definition__position", "start", "pk")
+    )
+
+
+def finding_counts(actor: Actor) -> FindingCounts:
+    is_open = Q(waived_at=None)
+    return FindingCounts(
+        **visible_findings(actor).aggregate(
+            errors=Count("pk", filter=is_open & Q(severity=Severity.ERROR)),
+            warnings=Count("pk", filter=is_open & Q(severity=Severity.WARNING)),
+            waived=Count("pk", filter=~is_open),
+        )
+    )
+
+
+def grouped(findings: FindingQuerySet) -> list[Group]:
+    """One group per check: those with errors first, then the rarest, which say the most."""
+    rows = (
+        findings.order_by()
+        .values_list("check_code")
+        .annotate(
+            count=Count("pk"),
+            errors=Count("pk", filter=Q(severity=Severity.ERROR)),
+            regions=Count("region", distinct=True),
+        )
+    )
+    groups = [Group(CHECKS[code], *figures) for code, *figures in rows if code in CHECKS]
+    return sorted(groups, key=lambda group: (not group.errors, group.count, group.check.code))
