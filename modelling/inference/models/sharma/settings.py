@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import model_validator
 
 from modelling.inference.delays import after_gamma, daily_weights, gamma_distribution
-from modelling.inference.matrix import STREAMS
+from modelling.inference.matrix import STREAMS, FeatureMatrix
 from modelling.inference.settings import Settings, setting
 
 
@@ -106,6 +106,10 @@ class Observation(Settings):
     @property
     def chosen(self) -> tuple[str, ...]:
         return STREAMS if self.streams == "both" else (self.streams,)
+
+    def present(self, matrix: FeatureMatrix) -> list[str]:
+        """The chosen streams of which the matrix has any counts."""
+        return [name for name in self.chosen if not np.isnan(matrix.column(name)).all()]
 
 
 def _days(default: float, title: str, description: str) -> float:

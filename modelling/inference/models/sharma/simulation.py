@@ -42,8 +42,9 @@ def simulate(
     weights = settings.delays.weights()
     beta = -np.log1p(-np.array([effects.get(name, 0) for name in matrix.features]) / 100)
     infections = _epidemics(matrix.feature_grid() @ beta, weights["generation"], settings, random)
-    noise = random.normal(0, settings.infections.noise, (days, regions))
-    infections[-days:] = np.logaddexp(0, infections[-days:] + noise)
+    if settings.infections.noise:
+        noise = random.normal(0, settings.infections.noise, (days, regions))
+        infections[-days:] = np.logaddexp(0, infections[-days:] + noise)
 
     observation = settings.observation
     fatality = TYPICAL_FATALITY * random.lognormal(0, 0.3, regions)
