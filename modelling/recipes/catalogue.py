@@ -98,19 +98,21 @@ def built_in(name: str, codebook: Codebook, window: Window, timelines: Timelines
 
 def recipe_for(snapshot: Snapshot, name: str | None = None, model: str | None = None) -> Recipe:
     """A built-in recipe by name, or the default."""
-
-    def timelines() -> list[tuple[str, TimelineData]]:
-        return [pair for of_region in snapshot.timelines.values() for pair in of_region.items()]
-
     name = name or default_name(snapshot.codebook, model)
-    return built_in(name, snapshot.codebook, snapshot.window, timelines)
+    return built_in(name, snapshot.codebook, snapshot.window, lambda: timelines_of(snapshot))
+
+
+def timelines_of(snapshot: Snapshot) -> list[tuple[str, TimelineData]]:
+    return [pair for of_region in snapshot.timelines.values() for pair in of_region.items()]
 
 
 def _read(name: str) -> dict[str, Any]:
     """A preset's document. One that `extends` another takes what it does not say from there."""
     document = tomllib.loads((PRESET_FOLDER / f"{name}.toml").read_text(encoding="utf-8"))
     base = _read(document.pop("extends")) if "extends" in document else {}
-    return base | document | {"recipe": base.get("recipe", {}) | document["recipe"] | {"name": name}}
+    return (
+        base | document | {"recipe": base.get("recipe", {}) | document["recipe"] | {"name": name}}
+    )
 
 
 @cache

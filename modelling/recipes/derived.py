@@ -22,7 +22,10 @@ ALL = "all"
 
 
 def derived_features(
-    codebook: Codebook, window: Window, timelines: Iterable[tuple[str, TimelineData]], layout: Layout
+    codebook: Codebook,
+    window: Window,
+    timelines: Iterable[tuple[str, TimelineData]],
+    layout: Layout,
 ) -> tuple[list[Feature], list[Group]]:
     """`timelines` come with their NPI's code.
 
@@ -39,17 +42,20 @@ def derived_features(
     features, groups = [], []
     for definition in codebook.definitions:
         conditions = _conditions(definition, days_in_force[definition.code], layout)
-        tiers = [Feature(name=_claim(_name(c), taken), when=(c,)) for c in conditions]
+        tiers = [_feature(definition, condition, taken) for condition in conditions]
         features += tiers
         if len(tiers) > 1:
             names = tuple(tier.name for tier in tiers)
-            groups.append(Group(name=_claim(definition.code, taken), features=names))
+            title = f"{definition.name}, at its strictest"
+            groups.append(Group(name=_claim(definition.code, taken), title=title, features=names))
     if features:
-        groups.append(Group(name=ALL, features=tuple(feature.name for feature in features)))
+        groups.append(Group(name=ALL, title="All NPIs", features=tuple(f.name for f in features)))
     return features, groups
 
 
-def _conditions(definition: DefinitionData, days: Counter[float], layout: Layout) -> list[Condition]:
+def _conditions(
+    definition: DefinitionData, days: Counter[float], layout: Layout
+) -> list[Condition]:
     """From the mildest to the strictest."""
     npi = definition.code
     by_intensity = layout in (Layout.WEEKLY_GROWTH, Layout.VACCINATION)
@@ -66,11 +72,13 @@ def _conditions(definition: DefinitionData, days: Counter[float], layout: Layout
     return [Condition(npi=npi, test=Question.AT_MOST, value=limit) for limit in limits]
 
 
-def _name(condition: Condition) -> str:
-    if condition.value is None:
-        return condition.npi
-    word = "max" if condition.test == Question.AT_MOST else "min"
-    return f"{condition.npi}_{word}_{condition.value:.0f}"
+def _feature(definition: DefinitionData, condition: Condition, taken: set[str]) -> Feature:
+    name, title, value = definition.code, definition.name, condition.value
+    if condition.test == Question.AT_MOST:
+        name, title = f"{name}_max_{value:.0f}", f"{title}: at most {value:,.0f}"
+    elif condition.test == Question.AT_LEAST:
+        name, title = f"{name}_min_{value:.0f}", f"{title}: level {value:.0f} or above"
+    return Feature(name=_claim(name, taken), title=title, when=(condition,))
 
 
 def _claim(name: str, taken: set[str]) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from curation.codebook import Codebook, Kind
 from curation.content import TimelineData
-from curation.periods import Window
+from curation.periods import State, Window
 from curation.snapshot import Snapshot
 from modelling.recipes import series
 from modelling.recipes.options import TimingOptions
@@ -117,3 +117,15 @@ def _rolled_up(of_members: list[np.ndarray], unit: Unit, recipe: Recipe) -> np.n
     if recipe.regions.roll_up == "share":
         return share
     return np.where(np.isnan(share), np.nan, share >= recipe.regions.roll_up_threshold)
+
+
+def tells_apart(recipe: Recipe, npi: str, one: State, other: State) -> bool:
+    """Whether a feature could differ between these two states of the NPI on some day."""
+    value = np.array([one.value, other.value], dtype=float)
+    days = Days(value, np.array([one.households or 0, other.households or 0]))
+    for feature in recipe.active_features:
+        if answers := [answer(c, days, top=1) for c in feature.when if c.npi == npi]:
+            first, second = combined(feature, answers)
+            if not np.array_equal(first, second, equal_nan=True):
+                return True
+    return False

@@ -100,6 +100,7 @@ class Feature(Data):
     """`holiday_floor` is its least value on days when the series `holiday` is above 0."""
 
     name: str = Field(pattern=NAME_PATTERN, max_length=100)
+    title: str = Field("", max_length=300)
     when: tuple[Condition, ...] = Field(min_length=1, max_length=50)
     combine: Literal["all", "any", "mean"] = "all"
     delay: int = Field(0, ge=0, le=365)
@@ -121,6 +122,7 @@ class Feature(Data):
 
 class Group(Data):
     name: str = Field(pattern=NAME_PATTERN, max_length=100)
+    title: str = Field("", max_length=300)
     features: tuple[str, ...] = Field(min_length=1)
 
 
@@ -195,9 +197,19 @@ class Recipe(Data):
         return {group.name: group.features for group in self.groups if names >= set(group.features)}
 
     @property
+    def labels(self) -> dict[str, str]:
+        """What to call each feature and group on a page."""
+        titles = dict.fromkeys(self.generated_features, "")
+        titles |= {group.name: group.title for group in self.groups}
+        titles |= {feature.name: feature.title for feature in self.features}
+        return {n: title or n.replace("_", " ").capitalize() for n, title in titles.items()}
+
+    @property
     def digest(self) -> str:
-        """The same for recipes that differ only in name and description."""
-        content = self.model_dump(mode="json", exclude={"name", "description"})
+        """The same for recipes that differ only in name, description and titles."""
+        titles = {"__all__": {"title"}}
+        words: Any = {"name": True, "description": True, "features": titles, "groups": titles}
+        content = self.model_dump(mode="json", exclude=words)
         return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
     def as_json(self) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Which days and regions a recipe covers."""
 
 from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
@@ -52,13 +53,17 @@ def lineage(snapshot: Snapshot, region: RegionData) -> list[str]:
     return codes
 
 
-def codes_within(snapshot: Snapshot, named: tuple[str, ...]) -> set[str]:
-    """These regions and all below them."""
+def require_known(named: Iterable[str], codes: Collection[str]) -> None:
     for code in named:
-        if code not in snapshot.regions_by_code:
-            close = get_close_matches(code, snapshot.regions_by_code, n=1)
+        if code not in codes:
+            close = get_close_matches(code, codes, n=1)
             hint = f" Did you mean “{close[0]}”?" if close else ""
             raise Refusal(f"The recipe names the region “{code}”, which the study lacks.{hint}")
+
+
+def codes_within(snapshot: Snapshot, named: tuple[str, ...]) -> set[str]:
+    """These regions and all below them."""
+    require_known(named, snapshot.regions_by_code)
     wanted = set(named)
     return {r.code for r in snapshot.regions if not wanted.isdisjoint(lineage(snapshot, r))}
 
