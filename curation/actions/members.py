@@ -4,11 +4,12 @@ from collections.abc import Iterable
 
 from django.contrib.auth.models import User
 from django.db import transaction
+from django.db.models import QuerySet
 
 from curation.access import Actor
 from curation.actions.recording import lock_study, record
-from curation.errors import Refusal
-from curation.models import Membership, Role
+from curation.errors import NotFound, Refusal
+from curation.models import Membership, Role, Study
 
 
 @transaction.atomic
@@ -39,3 +40,20 @@ def set_roles(*, actor: Actor, user: User, roles: Iterable[str]) -> None:
 def add_roles(*, actor: Actor, user: User, roles: Iterable[str]) -> None:
     held = actor.study.memberships.filter(user=user).values_list("role", flat=True)
     set_roles(actor=actor, user=user, roles={*held, *roles})
+
+
+def adoptable_studies(user: User) -> QuerySet[Study]:
+    """A study made by a command has no manager, so the install's first account may take it on."""
+    if not user.is_superuser:
+        return Study.objects.none()
+    return Study.objects.exclude(memberships__role=Role.MANAGER)
+
+
+@transaction.atomic
+def adopt_study(*, user: User, slug: str) -> Actor:
+    study = adoptable_studies(user).filter(slug=slug).first()
+    if study is None:
+        raise NotFound(f"There is no study “{slug}” for you to take on.")
+    actor = Actor(study, user, frozenset({Role.MANAGER}))
+    add_roles(actor=actor, user=user, roles=[Role.MANAGER])
+    return actor

@@ -1,0 +1,107 @@
+"""The state of a study at a glance."""
+
+from typing import NamedTuple
+
+from django import forms
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from curation import progress
+from curation.access import Actor
+from curation.models import Region, Role, Series, Timeline
+from curation.rendering import page_of
+from curation.views.decorators import study_view
+from curation.views.manage.fields import RegionFilter
+
+Status = Timeline.Status
+
+
+class Mark(NamedTuple):
+    """How a status looks in the grid."""
+
+    style: str
+    symbol: str
+    label: str
+
+
+MARKS = {
+    mark.style: mark
+    for mark in (
+        Mark(Status.UNENTERED, "·", "Not assigned"),
+        Mark("assigned", "○", "Assigned"),
+        Mark(Status.AWAITING_SECOND, "◐", Status.AWAITING_SECOND.label),
+        Mark(Status.IN_CONFLICT, "≠", Status.IN_CONFLICT.label),
+        Mark(Status.AWAITING_THIRD, "3", Status.AWAITING_THIRD.label),
+        Mark(Status.FINAL, "✓", Status.FINAL.label),
+    )
+}
+
+
+class Step(NamedTuple):
+    title: str
+    route: str
+    done: bool
+
+
+class GridFilter(RegionFilter):
+    status = forms.ChoiceField(
+        label="With a timeline that is", required=False, choices=[("", "Anything"), *Status.choices]
+    )
+
+    def regions(self) -> QuerySet[Region]:
+        regions = super().regions().filter(tracked=True).order_by("parent__name", "name", "pk")
+        if status := self.cleaned_data.get("status"):
+            matching = self.study.timelines.active().filter(status=status)
+            return regions.filter(pk__in=matching.values("region"))
+        return regions
+
+
+@study_view(Role.REVIEWER)
+def dashboard(request: HttpRequest, actor: Actor) -> HttpResponse:
+    filters = GridFilter(actor.study, request.GET)
+    page = page_of(request, filters.regions(), 30)
+    regions = list(page)
+    definitions = list(actor.study.definitions.filter(retired=False))
+    grid = [
+        [cell and (cell.timeline, _mark(cell)) for cell in row]
+        for row in progress.status_grid(actor, regions, definitions)
+    ]
+    counts = progress.status_counts(actor)
+    people = progress.people(actor)
+    context = {
+        "filters": filters,
+        "page": page,
+        "definitions": definitions,
+        "rows": list(zip(regions, grid, strict=True)),
+        "marks": MARKS.values(),
+        "counts": counts,
+        "total": sum(counts.values()),
+        "waiting": counts[Status.AWAITING_SECOND] + counts[Status.AWAITING_THIRD],
+        "conflicts": actor.conflicts().count(),
+        "workers": [person for person in people if person.is_worker],
+        "steps": _steps_left(actor, people, counts) if actor.manages else [],
+    }
+    return render(request, "manage/dashboard.html", context)
+
+
+def _mark(cell: progress.Cell) -> Mark:
+    is_assigned = cell.status == Status.UNENTERED and cell.has_open_round
+    return MARKS["assigned" if is_assigned else cell.status]
+
+
+def _steps_left(actor: Actor, people: list[progress.Person], counts: dict[str, int]) -> list[Step]:
+    """The whole list of steps, until the first release or until all of them are done."""
+    study = actor.study
+    if study.releases.exists():
+        return []
+    has_begun = any(p.assigned for p in people) or counts[Status.UNENTERED] < sum(counts.values())
+    has_counts = Series.objects.filter(region__study=study).exists()
+    steps = [
+        Step("Define the NPIs", "codebook", study.definitions.filter(retired=False).exists()),
+        Step("Add regions", "region_list", study.regions.filter(tracked=True).exists()),
+        Step("Upload cases and deaths", "import_create", has_counts),
+        Step("Invite the team", "member_list", len(people) > 1),
+        Step("Assign the rounds", "assignments", has_begun),
+    ]
+    return [] if all(step.done for step in steps) else steps
