@@ -17,9 +17,7 @@ def set_roles(*, actor: Actor, user: User, roles: Iterable[str]) -> None:
     """Give the user exactly these roles. With none, they leave the study; their work stays."""
     actor.require(Role.MANAGER)
     lock_study(actor.study)
-    wanted = {str(role) for role in roles}
-    if unknown := sorted(wanted - set(Role.values)):
-        raise Refusal(f"There is no role “{unknown[0]}”. The roles are {', '.join(Role.values)}.")
+    wanted = known_roles(roles)
     memberships = actor.study.memberships
     held = set(memberships.filter(user=user).values_list("role", flat=True))
     if held == wanted:
@@ -31,6 +29,9 @@ def set_roles(*, actor: Actor, user: User, roles: Iterable[str]) -> None:
     Membership.objects.bulk_create(
         Membership(study=actor.study, user=user, role=role) for role in sorted(wanted - held)
     )
+    if Role.MANAGER in held - wanted:
+        # Otherwise a departing manager could keep a link, and let themselves back in.
+        actor.study.invitations.usable().filter(created_by=user).update(revoked=True)
     record(
         actor, "set the roles of", subject=user.username, before=sorted(held), after=sorted(wanted)
     )
@@ -38,8 +39,16 @@ def set_roles(*, actor: Actor, user: User, roles: Iterable[str]) -> None:
 
 @transaction.atomic
 def add_roles(*, actor: Actor, user: User, roles: Iterable[str]) -> None:
+    lock_study(actor.study)
     held = actor.study.memberships.filter(user=user).values_list("role", flat=True)
     set_roles(actor=actor, user=user, roles={*held, *roles})
+
+
+def known_roles(roles: Iterable[str]) -> set[str]:
+    names = {str(role) for role in roles}
+    if unknown := sorted(names - set(Role.values)):
+        raise Refusal(f"There is no role “{unknown[0]}”. The roles are {', '.join(Role.values)}.")
+    return names
 
 
 def adoptable_studies(user: User) -> QuerySet[Study]:

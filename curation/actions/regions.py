@@ -3,17 +3,20 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from django.db import transaction
+from django.db.models import ProtectedError
 
 from curation.access import Actor
-from curation.actions.recording import change, lock_study
-from curation.actions.studies import add_missing_timelines
-from curation.errors import Problem, Refusal
-from curation.models import Change, Region, Role
+from curation.actions.confirming import require_confirmation
+from curation.actions.recording import change, lock_study, record
+from curation.actions.studies import add_missing_timelines, effects_of_hiding, setup_changed
+from curation.errors import NotFound, Problem, Refusal
+from curation.models import Change, Region, Role, Study
 from curation.snapshot import RegionData
 
 PLAIN_FIELDS = ("name", "population", "aliases", "covariates", "tracked")
 LONGEST_NAME = 200
 LARGEST_POPULATION = 10**11
+CANNOT_SAVE = "The region cannot be saved."
 
 
 @transaction.atomic
@@ -56,7 +59,66 @@ def save_regions(*, actor: Actor, regions: Sequence[RegionData], reason: str = "
         )
         for data in changed
     )
+    if changed:
+        setup_changed.send(Study, study=actor.study)
     return [rows[data.code] for data in changed]
+
+
+@transaction.atomic
+def add_region(*, actor: Actor, data: RegionData) -> Region:
+    actor.require(Role.MANAGER)
+    lock_study(actor.study)
+    if actor.study.regions.filter(code=data.code).exists():
+        raise Refusal(CANNOT_SAVE, [Problem(f"A region already has the code {data.code}.", "code")])
+    _require_unambiguous(actor.study, data)
+    return save_regions(actor=actor, regions=[data])[0]
+
+
+@transaction.atomic
+def change_region(
+    *, actor: Actor, data: RegionData, reason: str = "", confirmed: bool | str = False
+) -> None:
+    """Change the region that has this code."""
+    actor.require(Role.MANAGER)
+    lock_study(actor.study)
+    region = actor.study.regions.filter(code=data.code).first()
+    if region is None:
+        raise NotFound(f"{actor.study} has no region “{data.code}”.")
+    _require_unambiguous(actor.study, data)
+    if region.tracked and not data.tracked:
+        require_confirmation(effects_of_hiding(region.timelines.all()), confirmed)
+    save_regions(actor=actor, regions=[data], reason=reason)
+
+
+@transaction.atomic
+def remove_region(*, actor: Actor, region: Region) -> None:
+    """Delete a region added by mistake. One with any work can only stop being tracked."""
+    actor.require(Role.MANAGER)
+    lock_study(actor.study)
+    if region.study_id != actor.study.pk:
+        raise NotFound(f"{actor.study} has no such region.")
+    if region.children.exists():
+        raise Refusal(f"Other regions lie in {region}. Move or delete those first.")
+    if region.series.exists() or Change.objects.filter(timeline__region=region).exists():
+        raise Refusal(f"{region} has rounds or counts, so it stays. Stop collecting it instead.")
+    record(actor, "deleted the region", subject=region.code, before=region.data.as_json())
+    try:
+        region.delete()
+    except ProtectedError:
+        raise Refusal(f"{region} is in use, so it stays. Stop collecting it instead.") from None
+    setup_changed.send(Study, study=actor.study)
+
+
+def _require_unambiguous(study: Study, data: RegionData) -> None:
+    """An alias must lead an import to one region. Names may repeat, as real ones do."""
+    others = study.regions.exclude(code=data.code).values_list("code", "name", "aliases")
+    owners = {text.casefold(): name for code, name, more in others for text in (code, name, *more)}
+    if problems := [
+        Problem(f"“{alias}” already stands for {owners[alias.casefold()]}.", "aliases")
+        for alias in data.aliases
+        if alias.casefold() in owners
+    ]:
+        raise Refusal(CANNOT_SAVE, problems)
 
 
 def _problems(region: RegionData, regions: Mapping[str, RegionData]) -> Iterator[Problem]:

@@ -56,7 +56,10 @@ class Study(models.Model):
 
     def codebook(self) -> Codebook:
         definitions = [definition.data for definition in self.definitions.filter(retired=False)]
-        return Codebook.model_validate({"definitions": definitions, "rules": self.rules})
+        codes = {definition.code for definition in definitions}
+        # A rule about a retired NPI lies dormant, and returns with it.
+        rules = [rule for rule in self.rules if {rule["when"], rule["then"]} <= codes]
+        return Codebook.model_validate({"definitions": definitions, "rules": rules})
 
 
 class Role(models.TextChoices):
