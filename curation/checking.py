@@ -167,6 +167,7 @@ def _finding(
         study_id=study.pk,
         batch=str(batch),
         fingerprint=located.fingerprint,
+        likeness=located.likeness,
         check_code=fault.check,
         scope=batch.scope,
         severity=fault.severity,

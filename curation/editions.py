@@ -3,6 +3,7 @@
 import hashlib
 import json
 import zlib
+from functools import cached_property
 from typing import Literal, Self
 
 from curation.codebook import Codebook
@@ -49,10 +50,16 @@ class RegionPart(Data):
     timelines: dict[str, TimelineData]
     counts: dict[str, SeriesData]
 
-    def pack(self) -> tuple[bytes, str]:
-        """The stored form, and a digest that is equal only for equal parts."""
-        canonical = json.dumps(self.as_json(), sort_keys=True).encode()
-        return zlib.compress(canonical, 1), hashlib.sha256(canonical).hexdigest()
+    @cached_property
+    def _canonical(self) -> bytes:
+        return json.dumps(self.as_json(), sort_keys=True).encode()
+
+    @property
+    def digest(self) -> str:
+        return hashlib.sha256(self._canonical).hexdigest()
+
+    def pack(self) -> bytes:
+        return zlib.compress(self._canonical, 1)
 
     @classmethod
     def unpack(cls, stored: bytes) -> Self:

@@ -1,13 +1,18 @@
 """Reading findings. Like the rounds they tell of, they are hidden from whoever is blind to them."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from django.db.models import Count, Exists, OuterRef, Q
+from django.db.models import Count, Exists, Min, OuterRef, Q, QuerySet, Window
+from django.db.models.functions import RowNumber
 
 from curation.access import Actor
 from curation.checks import CHECKS, Check, Scope, Severity
 from curation.models import RoundKind
 from curation.models.findings import Finding, FindingQuerySet
+
+MOST_REGIONS_NAMED = 6
 
 
 class FindingCounts(NamedTuple):
@@ -20,9 +25,20 @@ class FindingCounts(NamedTuple):
 
 class Group(NamedTuple):
     check: Check
-    count: int
+    size: int
     errors: int
     regions: int
+
+
+class Cluster(NamedTuple):
+    """Findings that differ only in their region: the first few, and how many there are."""
+
+    findings: list[Finding]
+    size: int
+
+    @property
+    def unnamed(self) -> int:
+        return self.size - len(self.findings)
 
 
 def visible_findings(actor: Actor) -> FindingQuerySet:
@@ -68,4 +84,33 @@ def grouped(findings: FindingQuerySet) -> list[Group]:
         )
     )
     groups = [Group(CHECKS[code], *figures) for code, *figures in rows if code in CHECKS]
-    return sorted(groups, key=lambda group: (not group.errors, group.count, group.check.code))
+    return sorted(groups, key=lambda group: (not group.errors, group.size, group.check.code))
+
+
+def in_regions_like(findings: FindingQuerySet, text: str) -> FindingQuerySet:
+    """Those in a region with this code or name, or in one whose parent has it."""
+    return findings.filter(
+        Q(region__code=text)
+        | Q(region__name__icontains=text)
+        | Q(region__parent__code=text)
+        | Q(region__parent__name__iexact=text)
+    )
+
+
+def likenesses(findings: FindingQuerySet) -> QuerySet[Finding, tuple[str, int]]:
+    """Each likeness and how many findings share it. Page these, then call `clusters`."""
+    return (
+        findings.values_list("likeness")
+        .annotate(size=Count("pk"))
+        .order_by(Min("severity"), Min("timeline__definition__position"), Min("start"), "likeness")
+    )
+
+
+def clusters(findings: FindingQuerySet, sizes: Sequence[tuple[str, int]]) -> list[Cluster]:
+    rank = Window(RowNumber(), partition_by="likeness", order_by=["region__name", "pk"])
+    ranked = findings.filter(likeness__in=dict(sizes)).annotate(rank=rank)
+    named = ranked.filter(rank__lte=MOST_REGIONS_NAMED).order_by().values_list("pk", flat=True)
+    members = defaultdict(list)
+    for finding in findings.filter(pk__in=list(named)):
+        members[finding.likeness].append(finding)
+    return [Cluster(members[likeness], size) for likeness, size in sizes if likeness in members]

@@ -85,7 +85,7 @@ def _require_no_errors(actor: Actor) -> None:
 def _store_parts(release: Release, snapshot: Snapshot) -> None:
     rows = []
     for part in parts_of(snapshot):
-        region, (content, digest) = part.region, part.pack()
+        region = part.region
         rows.append(
             ReleasePart(
                 release=release,
@@ -95,8 +95,8 @@ def _store_parts(release: Release, snapshot: Snapshot) -> None:
                 tracked=region.tracked,
                 known_timelines=len(part.timelines),
                 entries=sum(len(data.entries) for data in part.timelines.values()),
-                digest=digest,
-                content=content,
+                digest=part.digest,
+                content=part.pack(),
             )
         )
     ReleasePart.objects.bulk_create(rows)

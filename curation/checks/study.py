@@ -49,7 +49,12 @@ class Located(NamedTuple):
         fault = self.fault
         place = (fault.check, self.region, self.npi, fault.field, fault.start, fault.end)
         facts = (*place, fault.severity.value, fault.basis, self.digest)
-        return hashlib.sha256(repr(facts).encode()).hexdigest()[:32]
+        return _digest(facts)
+
+    @property
+    def likeness(self) -> str:
+        """The same for faults that differ only in their region, as those of a national rule do."""
+        return _digest((self.fault.check, self.npi, self.round_kind, self.fault.message))
 
 
 class TrackerData(NamedTuple):
@@ -140,6 +145,10 @@ def counterpart(region: str, mapping: TrackerMapping, regions: Mapping[str, Regi
     while code and code not in mapping.regions:
         code = regions[code].parent
     return mapping.regions[code] if code else ""
+
+
+def _digest(facts: tuple[object, ...]) -> str:
+    return hashlib.sha256(repr(facts).encode()).hexdigest()[:32]
 
 
 def _timeline(material: Material, batch: Batch) -> Iterator[Located]:

@@ -76,6 +76,7 @@ class Finding(models.Model):
     study = models.ForeignKey(Study, models.CASCADE, related_name="findings")
     batch = models.TextField()
     fingerprint = models.CharField(max_length=32)
+    likeness = models.CharField(max_length=32)
     check_code = models.CharField(max_length=60)
     scope = models.CharField(max_length=20, choices=[(s.value, s.value) for s in Scope])
     severity = models.CharField(max_length=10, choices=[(s.value, s.value) for s in Severity])

@@ -25,7 +25,7 @@ class Command(NpidbCommand):
             self.stdout.write(json.dumps({"findings": [f.as_json() for f in findings]}, indent=2))
             return
         for group in grouped(findings):
-            self.stdout.write(f"{group.check.title} ({group.check.code}): {group.count:,}")
+            self.stdout.write(f"{group.check.title} ({group.check.code}): {group.size:,}")
             for finding in findings.filter(check_code=group.check.code):
                 notes = ", ".join(filter(None, [finding.severity, finding.round_kind]))
                 self.stdout.write(f"  [{notes}] {finding}")
