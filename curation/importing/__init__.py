@@ -1,0 +1,1 @@
+"""From what files say to what a study would store: matched, merged and compared, but not saved."""

@@ -1,0 +1,41 @@
+"""Arithmetic on observations: totals into daily values, and districts into their parent."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+
+from curation.periods import DAY, Window
+from curation.snapshot import SeriesData
+
+Values = Mapping[date, float | None]
+
+
+def differenced(totals: Values) -> dict[date, float | None]:
+    """Each day's rise. It is unknown without the total of the day before, unless all is still 0."""
+    daily: dict[date, float | None] = {}
+    counted_any = False
+    for day, total in sorted(totals.items()):
+        before = totals.get(day - DAY)
+        counted_any |= bool(total)
+        if total is None or before is None:
+            daily[day] = None if counted_any else total
+        else:
+            daily[day] = round(total - before, 9)
+    return daily
+
+
+def summed(parts: Sequence[Values]) -> dict[date, float | None]:
+    """A day that is unknown in any part is unknown in the sum."""
+    total: dict[date, float | None] = {}
+    for day in parts[0]:
+        known = [value for part in parts if (value := part.get(day)) is not None]
+        total[day] = sum(known) if len(known) == len(parts) else None
+    return total
+
+
+def as_series(values: Values, window: Window) -> SeriesData | None:
+    """From the first known day of the window to the last; None if none is known."""
+    known = [day for day, value in values.items() if value is not None and day in window]
+    if not known:
+        return None
+    span = Window(min(known), max(known))
+    return SeriesData(start=span.start, values=tuple(map(values.get, span)))

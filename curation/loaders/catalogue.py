@@ -1,0 +1,17 @@
+"""The published studies that npidb can load."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from curation.errors import NotFound
+from curation.loaders import sharma
+from curation.loaders.base import Loading
+from curation.reading.text import listed
+
+LOADERS: dict[str, Callable[[Path], Loading]] = {"sharma": sharma.load}
+
+
+def read_published(name: str, folder: Path) -> Loading:
+    if name not in LOADERS:
+        raise NotFound(f"There is no published study “{name}”. Choose from {listed(LOADERS)}.")
+    return LOADERS[name](folder)

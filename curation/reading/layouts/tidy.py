@@ -1,0 +1,150 @@
+"""One row for each entry: the table that npidb exports."""
+
+from collections.abc import Iterable
+from typing import Any, Literal
+
+import pydantic
+
+from curation.codebook import Codebook, DefinitionData
+from curation.content import Data, Decision, Evidence, Origin
+from curation.errors import problems_in
+from curation.reading.claims import Claims, Place
+from curation.reading.evidence import EvidenceCells, as_cells, from_cells
+from curation.reading.layouts.base import Layout
+from curation.reading.layouts.places import PlaceColumns, has_place
+from curation.reading.layouts.values import Npis, read_entry, read_yes_or_no
+from curation.reading.table import Header, Row, Table
+from curation.reading.text import Unreadable, is_missing, key, listed, trimmed
+
+END_EVIDENCE = tuple(f"end_{name}" for name in EvidenceCells._fields)
+REQUIRED = {
+    "npi": ("npi_code", "npi_name", "measure", "intervention", "policy"),
+    "start": ("start_date", "date_start", "from", "first_day", "begin", "date_from"),
+    "end": ("end_date", "date_end", "to", "until", "last_day", "date_to"),
+}
+OPTIONAL = {
+    "value": ("level", "limit", "people", "share"),
+    "households": ("household_limit", "household"),
+    "source": ("sources", "url", "link", "source_url", "start_source"),
+    "quote": ("quotes", "quotation", "start_quote"),
+    "archived_source": ("archived_url", "archive"),
+    "source_title": ("title",),
+    "comment": ("comments", "note", "notes"),
+    **dict.fromkeys((*END_EVIDENCE, "description", "never_in_force", "details_json"), ()),
+}
+COLUMNS = ("region", *REQUIRED, *OPTIONAL)
+_NEVER = frozenset({"no", "never", "neverinforce"})
+
+
+class Details(Data):
+    """What the plain cells of a row cannot hold. The last two concern its whole timeline."""
+
+    format: Literal[1]
+    description: str | None = None
+    start_evidence: Evidence | None = None
+    end_evidence: Evidence | None = None
+    origin: Origin | None = None
+    evidence: Evidence = Evidence()
+    decisions: tuple[Decision, ...] = ()
+
+
+NO_DETAILS = Details(format=1)
+
+
+def _recognises(header: Header, _codebook: Codebook) -> bool:
+    return has_place(header) and all(header.has(role, REQUIRED[role]) for role in ("npi", "start"))
+
+
+def _read(table: Table, codebook: Codebook) -> Iterable[Claims]:
+    places = PlaceColumns.of(table)
+    columns: dict[str, int | None] = {
+        role: table.required_column(role, spellings) for role, spellings in REQUIRED.items()
+    }
+    columns |= {role: table.column(role, spellings) for role, spellings in OPTIONAL.items()}
+    table.found.end_exclusive = bool(table.options.end_exclusive)
+    table.settle_dates(table.cells([columns["start"], columns["end"]]))
+    table.settle_numbers(table.cells([columns["value"], columns["households"]]))
+    npis = Npis(codebook)
+    timelines: dict[tuple[Place, str], Claims] = {}
+    for row, place in places.rows(table):
+        if definition := table.read(row, columns["npi"], npis.read):
+            claims = timelines.setdefault(
+                (place, definition.code), Claims(place, definition.code, table.where(row))
+            )
+            _add_row(table, row, columns, definition, claims)
+        else:
+            read_entry(table, row, _ANY_NPI, {**columns, "value": None, "households": None})
+    table.warn_of_unused_columns()
+    if columns["details_json"] is None:
+        _warn_of_assumptions(table, columns)
+    return timelines.values()
+
+
+# Stands in for an unknown NPI, so that the row's dates are checked all the same.
+_ANY_NPI = DefinitionData(code="npi", name="NPI")
+
+
+def _add_row(
+    table: Table,
+    row: Row,
+    columns: dict[str, int | None],
+    definition: DefinitionData,
+    claims: Claims,
+) -> None:
+    details = table.read(row, columns["details_json"], _details) or NO_DETAILS
+    texts = _texts(row, columns, details)
+    claims.evidence.append(details.evidence)
+    claims.decisions += details.decisions
+    start, end, value = (row.name(columns[role]) for role in ("start", "end", "value"))
+    never = table.read(row, columns["never_in_force"], read_yes_or_no)
+    is_off = value in ("0", "0.0", "0,0") or key(value) in ("no", "false")
+    has_no_dates = (not start or key(start) in _NEVER) and (is_missing(end) or key(end) in _NEVER)
+    if never is None:
+        never = key(start) in _NEVER or (has_no_dates and is_off)
+        never &= not row.name(columns["households"])
+    if never:
+        if not has_no_dates or (value and not is_off):
+            table.refuse("A row that says never in force can have no dates and no value.", row)
+        claims.never_in_force = True
+        description = Evidence(comment=texts["description"])
+        claims.evidence += [texts["start_evidence"], texts["end_evidence"], description]
+    elif not (start or end or value):
+        message = "The row has no dates and no value. For never in force, give the value 0."
+        table.refuse(message, row, columns["start"])
+    elif entry := read_entry(table, row, definition, columns, origin=details.origin, **texts):
+        claims.entries.append((entry, table.where(row)))
+
+
+def _details(text: str) -> Details | None:
+    if "\\u0000" in text.replace("\\\\", ""):
+        raise Unreadable("Text cannot hold a null character.")
+    try:
+        return Details.model_validate_json(text) if text.strip() else None
+    except pydantic.ValidationError as error:
+        fault = problems_in(error)[0]
+        raise Unreadable(f"This is not as npidb wrote it ({fault}). Clear the cell.") from None
+
+
+def _texts(row: Row, columns: dict[str, int | None], details: Details) -> dict[str, Any]:
+    """The description and evidence: in their exact form, unless someone has edited the cells."""
+    description = row.prose(columns["description"])
+    if details.description is not None and trimmed(details.description) == description:
+        description = details.description
+    texts: dict[str, Any] = {"description": description}
+    for name, roles in (("start_evidence", EvidenceCells._fields), ("end_evidence", END_EVIDENCE)):
+        cells = EvidenceCells(*(row.prose(columns[role]) for role in roles))
+        exact = getattr(details, name)
+        texts[name] = exact if exact is not None and as_cells(exact) == cells else from_cells(cells)
+    return texts
+
+
+def _warn_of_assumptions(table: Table, columns: dict[str, int | None]) -> None:
+    """A file that npidb did not write may have blanks and NAs that mean something else."""
+    starts, values = columns["start"], columns["value"]
+    if blank := [r.number for r in table.rows if not r.name(starts) and r.name(values) != "0"]:
+        table.warn(f"A blank start was read as before the window, in row {listed(blank)}.")
+    if unknown := [r.number for r in table.rows if r.name(values) and is_missing(r.name(values))]:
+        table.warn(f"The value was read as unknown in row {listed(unknown)}.")
+
+
+TIDY = Layout("entries", "One row an entry", _recognises, _read)
