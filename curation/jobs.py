@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import timedelta
@@ -11,8 +12,9 @@ from celery import current_app
 from django.apps import apps
 from django.conf import settings
 from django.db import Error as DatabaseError
-from django.db import connection, transaction
+from django.db import InterfaceError, OperationalError, connection, transaction
 from django.db.models import F, Q, QuerySet
+from django.dispatch import Signal
 from django.utils import timezone
 
 from curation.errors import Refusal
@@ -24,6 +26,11 @@ J = TypeVar("J", bound=Job)
 MOST_ATTEMPTS = 3
 MISSED_HEARTBEATS = 6
 HEARTBEATS_BETWEEN_MESSAGES = 12
+HEARTBEATS_OF_PATIENCE = 60
+
+# Sent by the job's class, with `pk`, once it has succeeded, failed or been cancelled. A process
+# may die before it sends this, so nothing that must happen should rest on it alone.
+job_finished = Signal()
 
 
 class Interrupted(Exception):  # noqa: N818
@@ -38,7 +45,7 @@ def enqueue(job: Job) -> None:
 def cancel(jobs: QuerySet[J]) -> int:
     """Cancel those not yet finished. A running job notices at its next heartbeat."""
     unfinished = jobs.filter(status__in=[Job.Status.QUEUED, Job.Status.RUNNING])
-    return unfinished.update(status=Job.Status.CANCELLED, finished_at=timezone.now())
+    return _end(unfinished, Job.Status.CANCELLED)
 
 
 class Lease(Generic[J]):
@@ -57,8 +64,27 @@ class Lease(Generic[J]):
             self.lost.set()
         return not self.lost.is_set()
 
+    def report(self, progress: dict[str, Any]) -> None:
+        """Show how far the work has come. The work goes on even if the database does not answer."""
+        try:
+            self.update(progress=progress)
+        except DatabaseError:
+            connection.close()
+
     def finish(self, status: Job.Status, **fields: Any) -> bool:
-        return self.update(status=status, finished_at=timezone.now(), **fields)
+        """Record the outcome, waiting out a restart of the database sooner than lose the work."""
+        for beats_left in reversed(range(HEARTBEATS_OF_PATIENCE)):
+            try:
+                held = self.update(status=status, finished_at=timezone.now(), **fields)
+                break
+            except (InterfaceError, OperationalError):
+                if not beats_left or connection.in_atomic_block:
+                    raise
+                connection.close()
+                time.sleep(settings.HEARTBEAT_SECONDS)
+        if held:
+            _announce(type(self.job), self.job.pk)
+        return held
 
 
 def run(model: type[J], pk: int, work: Callable[[Lease[J]], dict[str, Any] | None]) -> None:
@@ -100,13 +126,16 @@ def recover() -> None:
         abandoned = _rows(model).filter(
             status=Job.Status.RUNNING, heartbeat_at__lt=now - MISSED_HEARTBEATS * beat
         )
-        abandoned.filter(attempts__gte=MOST_ATTEMPTS).update(
-            status=Job.Status.FAILED, finished_at=now, error=_gave_up("Its worker stopped.")
-        )
+        spent = abandoned.filter(attempts__gte=MOST_ATTEMPTS)
+        _end(spent, Job.Status.FAILED, error=_gave_up("Its worker stopped."))
         abandoned.update(status=Job.Status.QUEUED, sent_at=None, progress={})
-        unheard = Q(sent_at=None) | Q(sent_at__lt=now - HEARTBEATS_BETWEEN_MESSAGES * beat)
-        waiting = _rows(model).filter(unheard, status=Job.Status.QUEUED).order_by("pk")
-        for pk in list(waiting.values_list("pk", flat=True)):
+        waiting = _rows(model).filter(status=Job.Status.QUEUED).order_by("pk")
+        # Only the first in line is repeated, or a long queue would fill the broker with copies.
+        overdue = Q(
+            pk=waiting.values_list("pk", flat=True).first(),
+            sent_at__lt=now - HEARTBEATS_BETWEEN_MESSAGES * beat,
+        )
+        for pk in list(waiting.filter(Q(sent_at=None) | overdue).values_list("pk", flat=True)):
             if not _send(model, pk):
                 return
 
@@ -136,6 +165,19 @@ def _heartbeat(lease: Lease[J]) -> Iterator[None]:
         yield
     finally:
         done.set()
+
+
+def _end(jobs: QuerySet[J], status: Job.Status, **fields: Any) -> int:
+    ended = 0
+    for pk in list(jobs.values_list("pk", flat=True)):
+        if jobs.filter(pk=pk).update(status=status, finished_at=timezone.now(), **fields):
+            _announce(jobs.model, pk)
+            ended += 1
+    return ended
+
+
+def _announce(model: type[Job], pk: int) -> None:
+    transaction.on_commit(lambda: job_finished.send_robust(model, pk=pk))
 
 
 def _send(model: type[Job], pk: int) -> bool:

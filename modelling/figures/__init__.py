@@ -1,0 +1,1 @@
+"""Statistical figures. Each is a function from plain data to a matplotlib figure."""

@@ -1,0 +1,83 @@
+"""Effects with their intervals, from one fit or several."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from modelling.figures.style import COLOURS, MARKERS, MUTED, new_figure, short
+from modelling.inference.results import Effect, Estimate
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+class Series(NamedTuple):
+    """One fit's effects. `point` is the estimate that its marker shows."""
+
+    label: str
+    effects: Sequence[Effect]
+    point: str = "median"
+
+
+def forest(series: Sequence[Series], labels: Mapping[str, str], axis: str) -> "Figure":
+    """Features above groups. Effects of the same name share a row."""
+    is_group = {effect.name: bool(effect.features) for one in series for effect in one.effects}
+    names = sorted(is_group, key=is_group.__getitem__)
+    rows = {name: place + is_group[name] for place, name in enumerate(names)}
+    last_row = max(rows.values())
+    figure = new_figure(1.1 + (last_row + 1) * (0.13 + 0.11 * len(series)))
+    axes = figure.add_subplot()
+
+    for place, one in enumerate(series):
+        offset = 0.8 * ((place + 0.5) / len(series) - 0.5)
+        heights = [rows[effect.name] + offset for effect in one.effects]
+        draw_intervals(axes, one.effects, heights, place, one.point, short(one.label, 130))
+    axes.axvline(0, color=MUTED, linewidth=0.8, zorder=1)
+    axes.set(xlabel=axis, ylim=(last_row + 0.7, -0.7))
+    axes.set_yticks(list(rows.values()), [short(labels.get(name, name)) for name in names])
+    axes.tick_params(axis="y", length=0)
+    axes.spines.left.set_visible(False)
+    axes.grid(axis="x")
+    for row in list(rows.values())[::2]:
+        axes.axhspan(row - 0.5, row + 0.5, color="#f5f6f8", linewidth=0, zorder=0)
+    if groups := [rows[name] for name in names if is_group[name]]:
+        heading = {"ha": "right", "va": "center", "weight": "bold"}
+        axes.text(
+            -0.005, groups[0] - 0.9, "Groups", transform=axes.get_yaxis_transform(), **heading
+        )
+
+    if len(series) > 1:
+        axes.legend(loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0.2)
+    else:
+        _print_figures(axes, series[0], rows)
+    return figure
+
+
+def draw_intervals(
+    axes: "Axes",
+    estimates: Sequence[Estimate],
+    heights: Sequence[float],
+    style: int = 0,
+    point: str = "median",
+    label: str = "",
+) -> None:
+    """Thin 95% lines, thick 50% lines and markers, in the nth colour and marker."""
+    colour = COLOURS[style]
+    for lower, upper, width in (("lower", "upper", 1.2), ("lower_50", "upper_50", 4)):
+        ends = ([getattr(estimate, end) for estimate in estimates] for end in (lower, upper))
+        axes.hlines(heights, *ends, color=colour, linewidth=width)
+    points = [getattr(estimate, point) for estimate in estimates]
+    axes.plot(
+        points, heights, MARKERS[style], color=colour, markerfacecolor="white", ms=5.5, label=label
+    )
+
+
+def _print_figures(axes: "Axes", series: Series, rows: Mapping[str, int]) -> None:
+    figures = [
+        f"{getattr(effect, series.point):z.0f}%  ({effect.lower:z.0f} to {effect.upper:z.0f})"
+        for effect in series.effects
+    ]
+    margin = axes.secondary_yaxis("right")
+    margin.set_yticks([rows[effect.name] for effect in series.effects], figures)
+    margin.tick_params(length=0, pad=8)
+    margin.spines.right.set_visible(False)

@@ -1,0 +1,1 @@
+"""Fits as the application knows them: planned, queued, run in a subprocess, stored and read."""

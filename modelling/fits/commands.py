@@ -1,0 +1,116 @@
+"""What the commands that run fits share: their options, a progress bar and a table of effects."""
+
+from argparse import ArgumentParser, ArgumentTypeError
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, TextIO
+
+from tqdm import tqdm
+
+from curation.access import Actor
+from modelling.actions.fits import plan_fit
+from modelling.fits.execution import Listener
+from modelling.fits.plans import SAMPLER, FitPlan
+from modelling.fits.wording import STAGES, time_left
+from modelling.inference.catalogue import MODELS
+from modelling.inference.job import Progress
+from modelling.models.fits import Fit
+
+SAMPLER_OPTIONS = {
+    "chains": "independent runs",
+    "warmup": "draws per chain spent tuning",
+    "draws": "draws kept per chain",
+    "seed": "the same seed and settings give the same result",
+}
+
+
+def add_fit_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("slug")
+    parser.add_argument("--model", required=True, metavar="NAME", help=", ".join(MODELS))
+    parser.add_argument("--recipe", metavar="NAME", help="default: the model's own")
+    parser.add_argument("--release", type=int, metavar="N", help="default: the latest")
+    for name, meaning in SAMPLER_OPTIONS.items():
+        parser.add_argument(f"--{name}", type=int, metavar="N", help=meaning)
+    parser.add_argument("--device", metavar="NAME", help="auto, cpu or gpu")
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        type=_assignment,
+        metavar="GROUP.NAME=VALUE",
+        help="change a setting, as in r0.mean=1.5 or sampler.target_acceptance=0.95; repeatable",
+    )
+    parser.add_argument(
+        "--leave-out-unknown", action="store_true", help="leave out regions with unknown timelines"
+    )
+    parser.add_argument("--name", default="", help="what to call it on the pages")
+    parser.add_argument("--json", action="store_true", help="print the results as JSON")
+
+
+def plan_from(actor: Actor, options: Mapping[str, Any]) -> FitPlan:
+    settings, sampler = {}, {}
+    for path, value in options["set"]:
+        if path.startswith(f"{SAMPLER}."):
+            sampler[path.partition(".")[2]] = value
+        else:
+            settings[path] = value
+    given = [name for name in (*SAMPLER_OPTIONS, "device") if options[name] is not None]
+    return plan_fit(
+        actor=actor,
+        model=options["model"],
+        release="latest" if options["release"] is None else options["release"],
+        recipe=options["recipe"],
+        settings=settings,
+        sampler=sampler | {name: options[name] for name in given},
+        leave_out_unknown=options["leave_out_unknown"],
+    )
+
+
+@contextmanager
+def progress_shown(stream: TextIO) -> Iterator[Listener]:
+    """A bar on a terminal; in a log, a line for each stage and each tenth."""
+    layout = "{desc}: {percentage:3.0f}% {bar} {elapsed}{postfix}"
+    last_line = None
+    with tqdm(file=stream, disable=not stream.isatty(), bar_format=layout, leave=False) as bar:
+
+        def show(progress: Progress) -> None:
+            nonlocal last_line
+            stage, left = STAGES[progress.stage], time_left(progress.seconds_left)
+            if not bar.disable:
+                bar.n, bar.total, bar.desc = progress.done, progress.total, stage
+                bar.set_postfix_str(left)
+            elif (line := (stage, int(10 * progress.fraction))) != last_line:
+                last_line = line
+                words = f"{stage}: {progress.fraction:.0%}" + (f", {left}" if left else "")
+                print(words, file=stream, flush=True)
+
+        yield show
+
+
+def effects_in_words(fit: Fit) -> str:
+    result, info = fit.result, fit.info
+    width = max(len(effect.name) for effect in result.effects)
+    rows = [
+        f"{effect.name:<{width}}  {getattr(effect, info.point_estimate):z6.1f}"
+        f"  {effect.lower:z6.1f} to {effect.upper:z5.1f}" + "  (group)" * bool(effect.features)
+        for effect in result.effects
+    ]
+    checks = result.diagnostics
+    return "\n".join(
+        [
+            f"Per cent {info.effect_kind}: {info.point_estimate} and 95% {info.interval_kind}",
+            *rows,
+            "",
+            f"{checks.divergences} divergences, R-hat at most {checks.max_rhat:.3f}, "
+            f"at least {int(checks.min_ess)} effective draws.",
+            *["Converged."] * result.converged,
+            *fit.warnings,
+        ]
+    )
+
+
+def _assignment(text: str) -> tuple[str, str]:
+    path, equals, value = text.partition("=")
+    if not equals:
+        raise ArgumentTypeError(f"expected GROUP.NAME=VALUE, not “{text}”")
+    return path.strip(), value.strip()

@@ -1,0 +1,19 @@
+"""How pages and commands put a fit's progress into words."""
+
+STAGES = {
+    "preparing": "Preparing",
+    "warmup": "Warming up",
+    "sampling": "Sampling",
+    "summarising": "Summarising",
+}
+
+
+def duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 90 * 60 else f"{seconds / 3600:.1f} h"
+
+
+def time_left(seconds: float | None) -> str:
+    """Nothing until there is an estimate."""
+    return f"about {duration(max(seconds, 1))} left" if seconds else ""

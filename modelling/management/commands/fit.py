@@ -1,0 +1,49 @@
+import json
+import signal
+import sys
+from argparse import ArgumentParser
+from contextlib import suppress
+from typing import Any
+
+from curation.access import Actor
+from curation.commands import NpidbCommand
+from curation.errors import Refusal, Stale
+from modelling.actions.fits import cancel_fit, create_fit
+from modelling.fits.commands import add_fit_arguments, effects_in_words, plan_from, progress_shown
+from modelling.fits.execution import run_here
+from modelling.fits.reading import fit_report
+
+
+class Command(NpidbCommand):
+    help = "Fit a model to a release, here and now, and print its effects."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        add_fit_arguments(parser)
+
+    def handle(self, slug: str, name: str, **options: Any) -> None:
+        actor = Actor.command(slug)
+        fit = create_fit(actor=actor, plan=plan_from(actor, options), name=name)
+        self.stderr.write(
+            f"{fit} ({fit.model} model, release {fit.release.number}, recipe {fit.recipe['name']})"
+        )
+        usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
+        try:
+            with progress_shown(sys.stderr) as show:
+                run_here(fit, show)
+        except KeyboardInterrupt:
+            # Or the next worker to start would take it for a dropped job, and run it.
+            with suppress(Stale):
+                cancel_fit(actor=actor, fit=fit)
+            raise
+        finally:
+            signal.signal(signal.SIGTERM, usual)
+
+        report = fit_report(fit)
+        if options["json"]:
+            self.stdout.write(json.dumps(report, indent=2))
+        elif fit.succeeded:
+            self.stdout.write(effects_in_words(fit))
+        if not fit.succeeded:
+            raise Refusal(f"{fit} failed. {fit.error}" if fit.error else f"{fit} was cancelled.")
+        for line in (*report["warnings"], *report["notes"]):
+            self.stderr.write(line)
