@@ -6,14 +6,13 @@ from datetime import date
 
 from curation.content import EntryData, Evidence, TimelineData, pooled
 from curation.periods import DAY, NOT_IN_FORCE, UNKNOWN, State, Window, overlap, runs
-from curation.reading.claims import Claims
+from curation.reading.claims import LEFT_BLANK, Claims
 from curation.reading.evidence import EvidenceCells, addresses_in, from_cells
 from curation.reading.options import Options
 from curation.reading.report import Report
 from curation.validation import in_words, period_in_words
 
 Located = tuple[EntryData, str]
-LEFT_BLANK = "The sheet leaves this timeline blank, which was taken to mean never in force."
 
 
 def assemble(
@@ -33,7 +32,7 @@ def assemble(
     if not entries and not never:
         if not options.blank_is_never or not evidence:
             return None
-        evidence.append(Evidence(comment=LEFT_BLANK))
+        evidence.append(Evidence(comment=f"{LEFT_BLANK} That was taken for never in force."))
     for (earlier, here), (later, there) in _overlaps(entries):
         if options.on_overlap == "later":
             remark = (

@@ -4,8 +4,8 @@ from collections import Counter
 from datetime import date
 from pathlib import Path
 
-from curation.importing.timelines import LEFT_BLANK
 from curation.loaders.base import Loading
+from curation.reading.claims import LEFT_BLANK
 from curation.reading.options import Options
 from curation.reading.text import listed
 from curation.snapshot import RegionData, StudyData
@@ -92,5 +92,6 @@ def _report_blank_timelines(loading: Loading) -> None:
         by_npi = listed((f"{count} of {npi}" for npi, count in blank.most_common()), 14)
         loading.report.warn(
             f"{blank.total()} timelines are blank in the sheets ({by_npi}). Like the authors, "
-            "npidb counts them as never in force; the evidence of each says so."
+            "npidb counts them as never in force, except that students count as away throughout "
+            "in an area with no university. The evidence of each says so."
         )

@@ -7,6 +7,8 @@ from typing import NamedTuple
 from curation.content import Decision, EntryData, Evidence
 from curation.periods import State
 
+LEFT_BLANK = "The sheet leaves this timeline blank."
+
 
 class Place(NamedTuple):
     """A region as a file names it. A region made from it takes this code and name."""

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from curation.codebook import Codebook, DefinitionData
 from curation.content import Citation, EntryData, Evidence, joined, pooled
 from curation.errors import Refusal
-from curation.reading.claims import Claims, Place
+from curation.reading.claims import LEFT_BLANK, Claims, Place
 from curation.reading.dates import qualifier
 from curation.reading.evidence import from_sheet
 from curation.reading.layouts.base import Layout
@@ -203,6 +203,8 @@ def _students_are_always_away(claims: Claims, answer: str, where: str) -> None:
             start_evidence=Evidence(citations=(citation,)),
         )
         claims.entries.append((entry, where))
+        if not claims.never_in_force:
+            claims.evidence.append(Evidence(comment=f"{LEFT_BLANK} The area has no university."))
         claims.never_in_force = False
 
 
