@@ -6,6 +6,8 @@ class CurationConfig(AppConfig):
 
     def ready(self) -> None:
         from curation.actions.desk import timelines_changed
-        from curation.checking import check_timelines
+        from curation.actions.studies import setup_changed
+        from curation.checking import check_if_outdated, check_timelines
 
+        setup_changed.connect(check_if_outdated)
         timelines_changed.connect(check_timelines)

@@ -58,6 +58,11 @@ def check_timelines(study: Study, timelines: Collection[Timeline], **_signal: An
     _store(study, material, batches, read, stored)
 
 
+def check_if_outdated(study: Study, **_signal: Any) -> None:
+    if not is_up_to_date(study):
+        check_everything(study)
+
+
 def is_up_to_date(study: Study) -> bool:
     """False if the window, codebook, regions, counts or checks changed since the last checkup."""
     return Checkup.objects.filter(study=study, basis=_basis(study)).exists()
@@ -80,7 +85,7 @@ def _basis(study: Study) -> str:
     facts = (
         [(check.code, check.explanation) for check in CHECKS.values()],
         study.window,
-        study.codebook(),
+        study.codebook().model_dump(exclude={"definitions": {"__all__": {"guidance", "aliases"}}}),
         list(study.regions.order_by("pk").values_list("pk", "name", "parent", "tracked")),
         study.changes.filter(timeline=None, action="stored counts of").aggregate(Max("pk")),
     )

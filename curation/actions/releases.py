@@ -6,7 +6,7 @@ from django.dispatch import Signal
 
 from curation.access import Actor
 from curation.actions.recording import lock_study, record
-from curation.checking import check_everything, is_up_to_date
+from curation.checking import check_if_outdated
 from curation.contents import draft_snapshot
 from curation.editions import Outline, parts_of
 from curation.errors import NotFound, Problem, Refusal
@@ -69,8 +69,7 @@ def set_release_public(*, actor: Actor, release: Release, public: bool) -> Relea
 
 
 def _require_no_errors(actor: Actor) -> None:
-    if not is_up_to_date(actor.study):
-        check_everything(actor.study)
+    check_if_outdated(actor.study)
     count = Finding.objects.filter(study=actor.study).blocking().count()
     if not count:
         return

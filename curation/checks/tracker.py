@@ -13,7 +13,7 @@ from curation.checks.registry import Fault, Scope, check
 from curation.checks.subjects import Version, days_in_words, stretches
 from curation.codebook import DefinitionData, Kind
 from curation.content import Data
-from curation.periods import UNKNOWN, State, Window, daily_states
+from curation.periods import State, Window
 
 
 class Reading(NamedTuple):
@@ -92,11 +92,6 @@ def tracker_disagrees(case: TrackerCase) -> Iterator[Fault]:
                 f"while {case.label} is {theirs_in_words}."
             )
             yield Fault(message, days.start, days.end, basis=f"{case.label} {pairing!r}")
-
-
-def values_by_day(readings: Sequence[Reading], window: Window) -> list[State]:
-    """A day for which the tracker has no reading is unknown."""
-    return daily_states([Reading(None, None, UNKNOWN.value), *readings], window)
 
 
 def _verdicts(readings: Sequence[Reading], level: float, window: Window) -> list[bool | None]:

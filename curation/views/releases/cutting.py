@@ -22,7 +22,7 @@ class ReleaseForm(forms.Form):
     notes = forms.CharField(
         required=False,
         widget=forms.Textarea({"rows": 4}),
-        help_text="What is new, and what users of the data should know. Notes cannot be edited later.",
+        help_text="What is new, and what users should know. Notes cannot be edited later.",
     )
 
 
