@@ -1,15 +1,17 @@
 """Who may do and see what. Every page, endpoint, export and finding asks here.
 
 Blinding outranks every role: while a person has a round open on a timeline, they see nothing of
-that timeline's other rounds, its final version, or anything derived from them.
+that timeline's other rounds, its final version, or anything derived from them. The one exception
+is a semi-blind study's pool of evidence.
 """
 
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 from django.contrib.auth.models import AnonymousUser, User
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
+from curation.content import Citation
 from curation.errors import Forbidden, NotFound
 from curation.models import (
     Change,
@@ -19,9 +21,22 @@ from curation.models import (
     Role,
     Round,
     RoundKind,
+    Source,
     Study,
     Timeline,
 )
+from curation.models.discussions import Comment
+
+# The actions under which history records a person's saves of their open round, and its reopening.
+SAVED_ROUND = "saved the round"
+REOPENED_ROUND = "reopened the round"
+
+
+class Pool(NamedTuple):
+    """A round's evidence, cut loose from the entries that it supports."""
+
+    citations: list[Citation]
+    comments: list[str]
 
 
 @dataclass(frozen=True)
@@ -123,6 +138,35 @@ class Actor:
             visible |= Q(author=self.user)
         return Round.objects.filter(visible, timeline__study=self.study)
 
+    def sources(self) -> QuerySet[Source]:
+        return Source.objects.filter(round__in=self.rounds())
+
+    def pool(self, timeline: Timeline) -> Pool | None:
+        """In a semi-blind study, what the author of the open second round sees of the first.
+
+        It is sorted and free of repeats, so neither order nor number tells of the entries.
+        """
+        if self.study.entry_mode != Study.EntryMode.SEMI_BLIND:
+            return None
+        if not self.open_rounds().filter(timeline=timeline, kind=RoundKind.SECOND).exists():
+            return None
+        first = timeline.rounds.filter(kind=RoundKind.FIRST, submitted_at__isnull=False).first()
+        evidence = first.data.all_evidence() if first else []
+        return Pool(
+            sorted({citation for part in evidence for citation in part.citations}, key=tuple),
+            sorted({part.comment for part in evidence if part.comment}),
+        )
+
+    def reopenings(self) -> QuerySet[Change]:
+        """Why the actor's open rounds were sent back, which reviewers write for them to read."""
+        mine = self.open_rounds().filter(timeline=OuterRef("timeline"), kind=OuterRef("round_kind"))
+        return self.study.changes.filter(Exists(mine), action=REOPENED_ROUND)
+
+    def comments(self) -> QuerySet[Comment]:
+        if not self.roles:
+            return Comment.objects.none()
+        return Comment.objects.filter(self.unblinded(), timeline__study=self.study)
+
     def conflicts(self) -> QuerySet[Conflict]:
         if not self.reviews:
             return Conflict.objects.none()
@@ -162,10 +206,6 @@ class Actor:
             raise Forbidden(
                 f"{release} holds a timeline on which you have a round open. Submit that first."
             )
-
-
-# The action under which a person's saves of their own open round are recorded.
-SAVED_ROUND = "saved the round"
 
 
 def _no_study(slug: str) -> NotFound:

@@ -6,7 +6,7 @@ Positions are per cent of the window, so the chart fits any width without scalin
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from math import ceil
+from math import ceil, log10
 from typing import NamedTuple
 
 from curation.codebook import DefinitionData, Kind
@@ -14,16 +14,21 @@ from curation.periods import Dated, State, Window, daily_states, periods_from
 from curation.validation import in_words
 
 MOST_TICKS = 9
+FAINTEST = 0.2
 
 
 class Lane(NamedTuple):
-    """One row. `entries` of None is an unknown timeline; `tone` is a round's kind, or "other"."""
+    """One row. `entries` of None is an unknown timeline; `tone` is a round's kind, or "other".
+
+    Neighbours with the same `group` are drawn under it as a heading.
+    """
 
     label: str
     definition: DefinitionData
     entries: Sequence[Dated] | None
     tone: str = "final"
     url: str = ""
+    group: str = ""
 
 
 class Curve(NamedTuple):
@@ -47,6 +52,7 @@ class Span(NamedTuple):
     text: str
     title: str = ""
     unknown: bool = False
+    opacity: str = ""
 
 
 class Area(NamedTuple):
@@ -95,12 +101,22 @@ class TimelineChart:
         for start, end, state in periods_from(daily_states(lane.entries, self.window), self.window):
             title = f"{in_words(start)} to {in_words(end)}: {lane.definition.describe(state)}"
             span = self._span(start, end, _caption(lane.definition, state))
-            bars.append(span._replace(title=title, unknown=state.value is None))
+            opacity = f"{FAINTEST + (1 - FAINTEST) * _strictness(lane.definition, state):.2f}"
+            bars.append(span._replace(title=title, unknown=state.value is None, opacity=opacity))
         return bars
 
     def _span(self, start: date, end: date, text: str) -> Span:
         days, scale = self.window.slice(start, end), 100 / len(self.window)
         return Span(f"{days.start * scale:.2f}%", f"{(days.stop - days.start) * scale:.2f}%", text)
+
+
+def _strictness(definition: DefinitionData, state: State) -> float:
+    """From 0 to 1, for shading. A limit fades from a ban to 1,000 people."""
+    if not state.value:
+        return 0.5
+    if definition.kind == Kind.LIMIT:
+        return min(max(1 - log10(state.value) / 3, 0), 1)
+    return min(state.value / max(len(definition.levels) - 1, 1), 1)
 
 
 def _caption(definition: DefinitionData, state: State) -> str:

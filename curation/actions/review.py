@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from django.contrib.auth.models import User
 
-from curation.access import Actor
+from curation.access import REOPENED_ROUND, Actor
 from curation.actions.assignments import hand_over, obstacle_to_assigning, require_collector
 from curation.actions.desk import Folder, folder_of
 from curation.actions.recording import required_reason
@@ -66,7 +66,7 @@ def reopen_round(
             raise Refusal(f"{folder.timeline} has no submitted {kind} round to reopen.")
         if kind != RoundKind.FINAL:
             folder.edit(kind).submitted_at = None
-            folder.note("reopened the round", round_kind=kind, reason=reason)
+            folder.note(REOPENED_ROUND, round_kind=kind, reason=reason)
         folder.remove(RoundKind.FINAL, "reopened the final timeline", reason)
         folder.settle()
         if kind == RoundKind.FINAL and RoundKind.FINAL in folder.rounds:
@@ -111,6 +111,12 @@ def restore_version(*, actor: Actor, change: Change, version: int, reason: str) 
     return folder.timeline
 
 
+def require_unchanged(timeline: Timeline, version: int) -> None:
+    if timeline.version != version:
+        what = timeline.changes.first() or "it changed"
+        raise Stale(f"Nothing was saved, because {what} for {timeline} in the meantime.")
+
+
 def _require_complete(folder: Folder, data: TimelineData) -> None:
     require_valid(folder, data)
     if data.is_blank:
@@ -138,8 +144,5 @@ def _under_review(actor: Actor, timeline: Timeline, version: int) -> Iterator[Fo
     actor.require(Role.REVIEWER)
     with folder_of(actor, timeline.pk) as folder:
         actor.require_unblinded(timeline)
-        if folder.timeline.version != version:
-            last = timeline.changes.first()
-            what = f"{last}" if last else "it changed"
-            raise Stale(f"Nothing was saved, because {what} for {folder.timeline} in the meantime.")
+        require_unchanged(folder.timeline, version)
         yield folder
