@@ -11,7 +11,7 @@ from curation.contents import draft_snapshot
 from curation.errors import NotFound, Problem, Refusal, Stale
 from curation.impact import Matters
 from curation.models import Release, Role, Study
-from curation.periods import State, Window
+from curation.periods import State
 from curation.snapshot import Snapshot
 from modelling.inference.catalogue import MODELS
 from modelling.models.recipes import SavedRecipe
@@ -65,12 +65,11 @@ def choose_recipe(
         return saved.recipe
     source = source or preview_source(actor)
     # Only a recipe that depends on the values in use needs all of a release.
-    outline = source if isinstance(source, Snapshot) else source.snapshot()
+    outline = source if isinstance(source, Snapshot) else source.outline
     usual = MODELS[model].recipe if model in MODELS else model
     name = name or catalogue.default_name(outline.codebook, usual)
-    window = Window(outline.study.start, outline.study.end)
     return catalogue.built_in(
-        name, outline.codebook, window, lambda: catalogue.timelines_of(snapshot_of(source))
+        name, outline.codebook, outline.window, lambda: catalogue.timelines_of(snapshot_of(source))
     )
 
 

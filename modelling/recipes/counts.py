@@ -7,6 +7,7 @@ from zlib import crc32
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from curation.checks.counts import SMALLEST_SPIKE, SPIKE_FACTOR, SPIKE_NEIGHBOURS
 from curation.periods import Window
 from curation.snapshot import Snapshot
 from modelling.recipes import series
@@ -15,9 +16,6 @@ from modelling.recipes.schema import Recipe
 from modelling.recipes.scope import Unit
 
 RESCALING_FACTORS = (0.25, 0.5, 2, 3, 4)
-BACKLOG_REACH = 7
-BACKLOG_FACTOR = 5
-SMALLEST_BACKLOG = 50
 
 
 def unit_counts(
@@ -80,11 +78,13 @@ def cleaned(given: np.ndarray, options: CountOptions) -> np.ndarray:
 
 
 def backlogs(counts: np.ndarray) -> np.ndarray:
-    """Days far above every other within a week, so that weekly reporting is not taken for one."""
-    padded = np.pad(counts, BACKLOG_REACH, constant_values=np.nan)
-    around = np.delete(sliding_window_view(padded, 2 * BACKLOG_REACH + 1), BACKLOG_REACH, axis=1)
+    """The days that the plausibility checks flag as spikes: far above any other within a week."""
+    padded = np.pad(counts, SPIKE_NEIGHBOURS, constant_values=np.nan)
+    around = np.delete(
+        sliding_window_view(padded, 2 * SPIKE_NEIGHBOURS + 1), SPIKE_NEIGHBOURS, axis=1
+    )
     highest = np.fmax.reduce(around, axis=1)
-    return (counts >= SMALLEST_BACKLOG) & (counts > BACKLOG_FACTOR * highest)
+    return (counts >= SMALLEST_SPIKE) & (counts > SPIKE_FACTOR * highest)
 
 
 def held_out(counts: np.ndarray, seen_days: int) -> np.ndarray:

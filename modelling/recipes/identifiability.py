@@ -48,8 +48,9 @@ class Pair:
 
 @dataclass(frozen=True)
 class Report:
-    """`pairs` come with those least often apart first."""
+    """`unit` is what a row is, in the plural. `pairs` start with those least often apart."""
 
+    unit: str
     rows: int
     unknown_rows: int
     features: list[FeatureUse]
@@ -76,16 +77,17 @@ class Report:
             if not use.changes
         ]
         return found + [
-            f"{pair.one.name} and {pair.other.name} are apart on {pair.days_apart:,.0f} rows, too "
-            "few to tell their effects apart. Report them as a group."
+            f"{pair.one.name} and {pair.other.name} are apart on {pair.days_apart:,.0f} "
+            f"{self.unit}, too few to tell their effects apart. Report them as a group."
             for pair in self.pairs
             if pair.is_confounded
         ]
 
 
 def identifiability(matrix: FeatureMatrix) -> Report:
+    unit = "region-weeks" if "week" in matrix.table else "region-days"
     if not matrix.features:
-        return Report(len(matrix.table), 0, [], [])
+        return Report(unit, len(matrix.table), 0, [], [])
     values = np.full((*matrix.shape, len(matrix.features)), np.nan)  # Days, regions, features.
     values[matrix.cells] = np.column_stack([matrix.column(name) for name in matrix.features])
     known = ~np.isnan(values).any(axis=2)
@@ -121,7 +123,8 @@ def identifiability(matrix: FeatureMatrix) -> Report:
         for i, j in combinations(range(len(uses)), 2)
     ]
     rows = int(known.sum())
-    return Report(rows, len(matrix.table) - rows, uses, sorted(pairs, key=lambda p: p.days_apart))
+    pairs.sort(key=lambda pair: pair.days_apart)
+    return Report(unit, rows, len(matrix.table) - rows, uses, pairs)
 
 
 def _together(rarer: np.ndarray, commoner: np.ndarray) -> int:

@@ -26,6 +26,10 @@ class Unit:
     members: tuple[RegionData, ...]
 
     @property
+    def name(self) -> str:
+        return self.region.name + self.label.removeprefix(self.region.code)
+
+    @property
     def is_rolled_up(self) -> bool:
         return self.members != (self.region,)
 

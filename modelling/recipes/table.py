@@ -1,31 +1,25 @@
 """A feature matrix as CSV."""
 
-import csv
-import io
+from itertools import chain
 
 import numpy as np
 import pandas as pd
 
+from curation.reading.numbers import written
+from curation.reading.text import guarded
+from curation.tables import as_csv
 from modelling.inference.matrix import FeatureMatrix
 
 
 def features_csv(matrix: FeatureMatrix) -> bytes:
     """Masked and unknown cells are blank."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(matrix.table.columns)
-    writer.writerows(zip(*(cells(column) for _, column in matrix.table.items()), strict=True))
-    return text.getvalue().encode()
+    columns = [_cells(column) for _, column in matrix.table.items()]
+    return as_csv(chain([list(matrix.table.columns)], zip(*columns, strict=True)))
 
 
-def cells(column: pd.Series) -> list[str]:
+def _cells(column: pd.Series) -> list[str]:
     """Columns repeat a few values many times, so each is written once."""
     positions, distinct = pd.factorize(column)
+    texts = [guarded(v) if isinstance(v, str) else written(float(v)) for v in distinct]
     # A missing value has the position -1.
-    return np.array([*map(_cell, distinct), ""], dtype=object)[positions].tolist()
-
-
-def _cell(value: str | float) -> str:
-    if isinstance(value, str):
-        return value
-    return str(int(value)) if value == int(value) else repr(float(value))
+    return np.array([*texts, ""], dtype=object)[positions].tolist()
