@@ -9,6 +9,7 @@ from django.shortcuts import render
 
 from curation import progress
 from curation.access import Actor
+from curation.findings import finding_counts
 from curation.models import Region, Role, Series, Timeline
 from curation.rendering import page_of
 from curation.views.decorators import study_view
@@ -79,6 +80,7 @@ def dashboard(request: HttpRequest, actor: Actor) -> HttpResponse:
         "total": sum(counts.values()),
         "waiting": counts[Status.AWAITING_SECOND] + counts[Status.AWAITING_THIRD],
         "conflicts": actor.conflicts().count(),
+        "findings": finding_counts(actor),
         "workers": [person for person in people if person.is_worker],
         "steps": _steps_left(actor, people, counts) if actor.manages else [],
     }

@@ -1,5 +1,7 @@
 """Form parts that the managers' pages share."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from django import forms
@@ -7,8 +9,10 @@ from django.db.models import Q, QuerySet
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 
+from curation.actions.confirming import Unconfirmed
 from curation.hierarchy import groups, within
 from curation.models import Region, Study
+from curation.rendering import refusals_shown_in
 
 
 class Day(forms.DateField):
@@ -107,3 +111,18 @@ class RegionFilter(StudyForm):
         if country := self.cleaned_data.get("country"):
             regions = regions.filter(pk__in=within(self.study, [country.pk]))
         return regions
+
+
+class ConfirmableForm(StudyForm):
+    """For an action that may first say what it affects; `_confirm.html` shows that."""
+
+    unconfirmed: Unconfirmed | None = None
+
+    @contextmanager
+    def confirming(self) -> Iterator[str]:
+        """Show refusals in the form. Yields the token of the effects accepted, if any were."""
+        with refusals_shown_in(self):
+            try:
+                yield self.data.get("confirmed", "")
+            except Unconfirmed as refusal:
+                self.unconfirmed = refusal
