@@ -9,7 +9,7 @@ from curation.commands import NpidbCommand
 
 class LinkCommand(NpidbCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
-        default = getattr(settings, "NPIDB_URL", "") or "http://127.0.0.1:8000"
+        default = settings.PUBLIC_URL or "http://127.0.0.1:8000"
         parser.add_argument(
             "--url", default=default, help="where people reach npidb (default: %(default)s)"
         )

@@ -37,7 +37,7 @@ def test_a_change_that_reaches_no_work_is_saved_at_once_and_recorded(manager, st
 
 
 @pytest.mark.parametrize(
-    ("settings", "cause"),
+    ("changes", "cause"),
     [
         ({"end": date(2020, 1, 1)}, "ends before it starts"),
         ({"end": date(2040, 1, 1)}, "days long at most"),
@@ -45,10 +45,10 @@ def test_a_change_that_reaches_no_work_is_saved_at_once_and_recorded(manager, st
         ({"slug": "other"}, "no setting “slug”"),
     ],
 )
-def test_impossible_settings_are_refused(manager, study, settings, cause):
+def test_impossible_settings_are_refused(manager, study, changes, cause):
     before = study.data
     with pytest.raises(Refusal, match=cause):
-        change_settings(actor=manager, **settings)
+        change_settings(actor=manager, **changes)
     assert study.data == Study.objects.get().data == before
 
 
