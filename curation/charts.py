@@ -15,6 +15,7 @@ from curation.validation import in_words
 
 MOST_TICKS = 9
 FAINTEST = 0.2
+CHARACTERS_PER_LANE = 80
 
 
 class Lane(NamedTuple):
@@ -59,6 +60,7 @@ class Area(NamedTuple):
     label: str
     peak: float
     path: str
+    gaps: str
 
 
 @dataclass(frozen=True)
@@ -75,13 +77,18 @@ class TimelineChart:
         return [self._span(mark.start, mark.end, mark.label) for mark in self.marks]
 
     def areas(self) -> list[Area]:
-        """Each curve that has values, as a path in a box of one unit per day by 100."""
+        """Each curve that has values, as a path in a box of one unit per day by 100.
+
+        A second path covers the days with no value, which must not look like days of none.
+        """
         areas = []
         for curve in self.curves:
             if peak := max((value for value in curve.values if value and value > 0), default=0):
                 heights = (100 - 100 * max(value or 0, 0) / peak for value in curve.values)
                 steps = "".join(f"V{height:.0f}h1" for height in heights)
-                areas.append(Area(curve.label, peak, f"M0 100{steps}V100Z"))
+                missing = (day for day, value in enumerate(curve.values) if value is None)
+                gaps = "".join(f"M{day} 0h1V100h-1Z" for day in missing)
+                areas.append(Area(curve.label, peak, f"M0 100{steps}V100Z", gaps))
         return areas
 
     def ticks(self) -> list[Span]:
@@ -100,10 +107,19 @@ class TimelineChart:
         bars = []
         for start, end, state in periods_from(daily_states(lane.entries, self.window), self.window):
             title = f"{in_words(start)} to {in_words(end)}: {lane.definition.describe(state)}"
-            span = self._span(start, end, _caption(lane.definition, state))
+            span = self._span(
+                start, end, self._fitted(_caption(lane.definition, state), start, end)
+            )
             opacity = f"{FAINTEST + (1 - FAINTEST) * _strictness(lane.definition, state):.2f}"
             bars.append(span._replace(title=title, unknown=state.value is None, opacity=opacity))
         return bars
+
+    def _fitted(self, caption: str, start: date, end: date) -> str:
+        """Nothing, where the bar would cut the caption short: half of 100 reads as 10."""
+        room = CHARACTERS_PER_LANE * len(Window(start, end)) / len(self.window)
+        if len(caption) + 0.5 <= room:
+            return caption
+        return "?" if caption == "unknown" else ""
 
     def _span(self, start: date, end: date, text: str) -> Span:
         days, scale = self.window.slice(start, end), 100 / len(self.window)
@@ -125,4 +141,4 @@ def _caption(definition: DefinitionData, state: State) -> str:
     if definition.kind == Kind.ON_OFF:
         return ""
     people = f"{state.value:.0f}" if state.value else "–"
-    return f"{people} / {state.households}" if state.households else people
+    return f"{people}/{state.households}" if state.households else people

@@ -167,7 +167,7 @@ class _Reader:
             for order in (DateOrder.DMY, DateOrder.MDY):
                 with suppress(Unreadable):
                     days.append(in_words(read_date(text, self.window, order)))
-            advice = "Which day do you mean?" if days else "Write the month in words."
+            advice = "Choose, or write the month in words." if days else "Write it in words."
             self.refuse(row, name, "error", f"{ambiguity} {advice}", *days)
         except Unreadable as fault:
             self.refuse(row, name, "error", str(fault))

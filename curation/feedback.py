@@ -1,6 +1,7 @@
 """What the editor and the conflict page say back while someone types."""
 
 from collections.abc import Mapping, Sequence
+from datetime import date
 from typing import NamedTuple
 
 from curation.access import Actor
@@ -12,7 +13,7 @@ from curation.draft_reading import Note, Reading, read_decision, read_draft
 from curation.drafts import Draft, ResolutionDraft
 from curation.errors import Problem, Stale
 from curation.models import Conflict, Round
-from curation.periods import DAY, Period, Window, daily_states, overlap, runs
+from curation.periods import DAY, NOT_IN_FORCE, Period, Window, daily_states, overlap, runs
 
 
 def read_with_advice(actor: Actor, round_: Round, draft: Draft) -> Reading:
@@ -96,13 +97,15 @@ def sides_of(conflict: Conflict, rounds: Mapping[Round, TimelineData]) -> list[S
 
 
 def _claims(data: TimelineData, days: Window) -> list[Claim]:
-    claims = []
+    """The entries on these days and, if some day has none, the neighbours that stop short."""
+    covering, neighbours = [], []
     for entry in data.entries:
-        # An entry that starts the day after is that round's case for these days being different.
         by_start = bool(entry.start and days.start <= entry.start <= days.end + DAY)
         by_end = bool(entry.end and days.start - DAY <= entry.end <= days.end)
         if overlap(entry, Period(days.start, days.end, entry.state)):
-            claims.append(Claim(entry, by_start or not by_end, by_end or not by_start))
+            covering.append(Claim(entry, by_start or not by_end, by_end or not by_start))
         elif by_start or by_end:
-            claims.append(Claim(entry, by_start, by_end))
-    return claims
+            neighbours.append(Claim(entry, by_start, by_end))
+    gapless = all(state != NOT_IN_FORCE for state in daily_states(data.entries, days))
+    claims = covering if gapless else covering + neighbours
+    return sorted(claims, key=lambda claim: claim.entry.start or date.min)

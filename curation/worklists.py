@@ -33,7 +33,7 @@ def narrowed(
     return timelines
 
 
-def tasks(actor: Actor) -> QuerySet[Round]:
+def tasks(actor: Actor, *, npi: str = "", region: str = "") -> QuerySet[Round]:
     """The actor's open rounds, region by region, each with its `stage`.
 
     A semi-blind second round is "waiting" until the first is in, since its pool is empty.
@@ -48,7 +48,8 @@ def tasks(actor: Actor) -> QuerySet[Round]:
         When(waiting, then=Value("waiting" if semi_blind else "new")),
         default=Value("new"),
     )
-    rounds = actor.open_rounds().filter(timeline__in=actor.study.timelines.active())
+    timelines = narrowed(actor.study.timelines.active(), npi=npi, region=region)
+    rounds = actor.open_rounds().filter(timeline__in=timelines)
     # A parent sorts just before its children, who can then start from its timelines.
     family = Coalesce("timeline__region__parent__name", "timeline__region__name")
     is_child = Q(timeline__region__parent__isnull=False)

@@ -15,7 +15,7 @@ from curation.views.workbench.lookups import found
 def coding_log(request: HttpRequest, actor: Actor) -> HttpResponse:
     filters = LogFilter(request.GET, actor.study)
     chosen = filters.chosen()
-    form = CodingDecisionForm(request.POST or None, actor.study, chosen["npi"])
+    form = CodingDecisionForm(request.POST or None, actor.study, chosen.get("npi", ""))
     if request.method == "POST":
         actor.require(Role.REVIEWER)
     if form.is_valid():
@@ -26,7 +26,7 @@ def coding_log(request: HttpRequest, actor: Actor) -> HttpResponse:
             return redirect("coding_log", actor.study.slug)
     context = {
         "filters": filters,
-        "filtered": any(chosen.values()),
+        "filtered": bool(chosen),
         "form": form,
         "page": page_of(request, coding_decisions(actor, **chosen)),
     }

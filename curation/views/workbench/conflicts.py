@@ -134,8 +134,7 @@ def _feedback(
 
 def _address_after(request: HttpRequest, actor: Actor, timeline: Timeline) -> str:
     """The next timeline in the queue, as the reviewer has filtered it, or else the queue."""
-    chosen = TimelineFilter(request.GET, actor.study).chosen()
-    query = {name: value for name, value in chosen.items() if value}
+    query = TimelineFilter(request.GET, actor.study).chosen()
     if following := next_dispute(conflict_queue(actor, **query), after=timeline.pk):
         return reverse("conflict_resolve", args=[actor.study.slug, following], query=query)
     return reverse("conflict_list", args=[actor.study.slug], query=query)

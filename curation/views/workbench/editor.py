@@ -6,7 +6,6 @@ from typing import Any
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
-from django.urls import reverse
 from django.views.decorators.cache import never_cache
 
 from curation.access import Actor
@@ -25,7 +24,7 @@ from curation.sources import suggested_sources
 from curation.views.decorators import study_view
 from curation.views.workbench.exchange import feedback, json_post, posted, unfinished
 from curation.views.workbench.lookups import own_round, timeline_in, unblinded_timeline
-from curation.worklists import next_task, tasks
+from curation.views.workbench.work import address_after
 
 
 @never_cache
@@ -63,14 +62,12 @@ def round_save(request: HttpRequest, actor: Actor, pk: int) -> JsonResponse:
 @json_post
 def round_submit(request: HttpRequest, actor: Actor, pk: int) -> JsonResponse:
     round_, sent = own_round(actor, pk), posted(request, Draft)
-    following = next_task(tasks(actor), after=pk)
+    following = address_after(request, actor, round_)
 
     def submit(data: TimelineData) -> str:
         submit_round(actor=actor, round_=round_, version=sent.version, data=data)
         messages.success(request, f"Submitted {round_.timeline}.")
-        if following is None:
-            return reverse("my_work", args=[actor.study.slug])
-        return reverse("round_edit", args=[actor.study.slug, following])
+        return following
 
     try:
         return _hand_in(actor, round_, sent.draft, submit)

@@ -16,7 +16,7 @@ class Filter(forms.Form):
 
     def chosen(self) -> dict[str, str]:
         self.is_valid()
-        return {name: self.cleaned_data.get(name, "") for name in self.fields}
+        return {name: value for name, value in self.cleaned_data.items() if value}
 
     def offer(self, name: str, label: str, choices: Iterable[tuple[str, str]]) -> None:
         self.fields[name] = forms.ChoiceField(
@@ -103,7 +103,7 @@ class ReopenForm(ReviewForm):
 
 def _reopening(round_: Round) -> str:
     if round_.kind == "final":
-        return "The final timeline: its conflicts return to the queue"
+        return "The final timeline: it is withdrawn, and any conflicts return to the queue"
     author = round_.author or "whoever a manager assigns it to"
     return f"The {round_.kind} round: it goes back to {author}"
 

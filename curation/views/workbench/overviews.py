@@ -47,9 +47,11 @@ def npi_detail(request: HttpRequest, actor: Actor, code: str) -> HttpResponse:
         lane._replace(group=str(timeline.region.parent or ""))
         for lane, timeline in zip(lanes, page, strict=True)
     ]
+    others = actor.study.definitions.filter(retired=False)
     context = {
         "definition": definition.data,
-        "definitions": actor.study.definitions.filter(retired=False),
+        "previous": others.filter(position__lt=definition.position).last(),
+        "following": others.filter(position__gt=definition.position).first(),
         "coding_decisions": coding_decisions(actor, npi=code).filter(withdrawn_because=""),
         "filters": filters,
         "page": page,

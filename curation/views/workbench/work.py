@@ -7,13 +7,14 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.template.defaultfilters import pluralize
+from django.urls import reverse
 
 from curation.access import Actor
 from curation.actions.copies import apply_entry, entry_to_apply, preview_entry, rounds_to_apply_to
 from curation.charts import Lane, Mark, TimelineChart
 from curation.copies import outdated_copies
 from curation.errors import Stale
-from curation.models import Role
+from curation.models import Role, Round
 from curation.rendering import page_of
 from curation.views.decorators import study_view
 from curation.views.workbench.forms import ApplyForm, TimelineFilter
@@ -27,8 +28,10 @@ def my_work(request: HttpRequest, actor: Actor) -> HttpResponse:
     mine = actor.rounds().filter(author=actor.user)
     submitted = mine.filter(submitted_at__isnull=False).order_by("-submitted_at")
     showing_submitted = request.GET.get("show") == "submitted"
-    listed = submitted if showing_submitted else tasks(actor)
-    listed = listed.filter(timeline__in=narrowed(actor.study.timelines.all(), **filters.chosen()))
+    listed = to_do = tasks(actor, **filters.chosen())
+    if showing_submitted:
+        timelines = narrowed(actor.study.timelines.all(), **filters.chosen())
+        listed = submitted.filter(timeline__in=timelines)
     stages = Counter(tasks(actor).order_by().values_list("stage", flat=True))  # type: ignore[misc]
     context = {
         "filters": filters,
@@ -39,7 +42,7 @@ def my_work(request: HttpRequest, actor: Actor) -> HttpResponse:
         "stages": dict(stages),
         "open_count": stages.total(),
         "submitted_count": submitted.count(),
-        "next_task": next_task(tasks(actor) if showing_submitted else listed),
+        "next_task": next_task(to_do),
         "outdated": outdated_copies(actor, mine),
     }
     return render(request, "workbench/my_work.html", context)
@@ -47,9 +50,15 @@ def my_work(request: HttpRequest, actor: Actor) -> HttpResponse:
 
 @study_view(Role.COLLECTOR)
 def round_skip(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
-    if following := next_task(tasks(actor), after=own_round(actor, pk).pk):
-        return redirect("round_edit", actor.study.slug, following)
-    return redirect("my_work", actor.study.slug)
+    return redirect(address_after(request, actor, own_round(actor, pk)))
+
+
+def address_after(request: HttpRequest, actor: Actor, round_: Round) -> str:
+    """The next task, among those the collector has filtered their work to, or else their list."""
+    query = TimelineFilter(request.GET, actor.study).chosen()
+    if following := next_task(tasks(actor, **query), after=round_.pk):
+        return reverse("round_edit", args=[actor.study.slug, following], query=query)
+    return reverse("my_work", args=[actor.study.slug])
 
 
 @study_view(Role.COLLECTOR)

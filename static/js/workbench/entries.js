@@ -47,12 +47,19 @@ export function cite(evidence, citation = {}) {
   field(list.lastElementChild, "url").focus();
 }
 
+/** Where a tick stands in for a date, the field says so. Its text is kept in case of an untick. */
+function standIn(input, words) {
+  input.example ??= input.placeholder;
+  input.disabled = Boolean(words);
+  input.placeholder = words || input.example;
+}
+
 /** Bring what depends on an entry's fields into line with them. */
 export function refreshEntries(form) {
   for (const entry of form.querySelectorAll(".entry-form")) {
     const draft = read(entry);
-    field(entry, "start").disabled = draft.before_window;
-    field(entry, "end").disabled = draft.still_in_force || draft.until_next;
+    standIn(field(entry, "start"), draft.before_window && "before the window");
+    standIn(field(entry, "end"), draft.until_next ? "the day before the change" : draft.still_in_force && "still in force");
     const [start, end] = [draft.start_evidence, draft.end_evidence].map(
       ({ citations }) => citations.filter((citation) => citation.url || citation.title).length,
     );
@@ -60,6 +67,11 @@ export function refreshEntries(form) {
       start + end ? `${start} source${start === 1 ? "" : "s"} for the start, ${end} for the end` : "";
     own(entry, '[data-group="end_evidence"]')[0].hidden =
       field(entry, "end").disabled && !hasEvidence(draft.end_evidence);
+  }
+  for (const citation of form.querySelectorAll(".citation")) {
+    const { title, archived_url } = read(citation);
+    const filled = [title && "titled", archived_url && "archived"].filter(Boolean);
+    citation.querySelector("[data-filled]").textContent = filled.length ? `(${filled.join(", ")})` : "";
   }
 }
 
@@ -80,7 +92,7 @@ function remove(entry) {
   const wasLinked = link?.checked;
   if (link) link.checked = false;
   entry.remove();
-  const undo = list.parentElement.querySelector('[data-do="undo"]');
+  const undo = list.closest(".own-answer, form").querySelector('[data-do="undo"]');
   (undo.steps ??= []).push(() => {
     if (previous?.isConnected) previous.after(entry);
     else list.prepend(entry);
@@ -88,7 +100,7 @@ function remove(entry) {
     focusEntry(entry);
   });
   undo.hidden = false;
-  undo.focus();
+  undo.focus({ preventScroll: true });
 }
 
 const ACTIONS = {

@@ -131,7 +131,7 @@ export function focusFirstError(form) {
   const scope = slot.closest(SCOPES);
   const input = field(scope, slot.dataset.notes);
   const target = input && !input.disabled ? input : null;
-  for (let box = slot.closest("details"); box; box = box.parentElement.closest("details")) box.open = true;
+  for (let box = (target ?? slot).closest("details"); box; box = box.parentElement.closest("details")) box.open = true;
   (target ?? slot.parentElement.querySelector("input:enabled, select"))?.focus();
   slot.scrollIntoView({ block: "center" });
 }

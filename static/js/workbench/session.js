@@ -9,6 +9,8 @@ const PATIENCE_MS = 30000;
 /** A request that did not get through, and may if it is tried again. */
 class Interruption extends Error {}
 
+const link = (text, attributes) => Object.assign(element("a", "", text), attributes);
+
 async function post(url, body, login) {
   // Read each time, since logging in again replaces the token.
   const token = document.cookie.match(/(?:^|; )[^=;]*csrftoken=([^;]+)/)?.[1] ?? "";
@@ -20,10 +22,10 @@ async function post(url, body, login) {
     body: JSON.stringify(body),
   }).catch(() => null);
   const reply = await response?.json().catch(() => null);
-  if (reply) return reply;
+  if (reply) return { ...reply, stale: response.status === 409 };
   if (response?.type === "opaqueredirect" || response?.status === 403) {
-    const link = Object.assign(element("a", "", "Log in again in a new tab"), { href: login, target: "_blank" });
-    throw Object.assign(new Interruption("Your login has expired or lacks the role for this."), { link });
+    const remedy = link("Log in again in a new tab", { href: login, target: "_blank" });
+    throw Object.assign(new Interruption("Your login has expired or lacks the role for this."), { remedy });
   }
   throw new Interruption(response ? `The server answered with error ${response.status}.` : "The server cannot be reached.");
 }
@@ -149,12 +151,13 @@ export class Session {
     } catch (error) {
       if (!(error instanceof Interruption)) throw error;
       const kept = this.#shelved ? "Your typing is kept in this browser." : "Keep this page open.";
-      this.#trouble(`${error.message} ${kept} `, error.link ?? "");
+      this.#trouble(`${error.message} ${kept} `, error.remedy ?? "");
       this.say(this.saves ? "Not saved yet" : "");
       if (this.unanswered) this.#timer = setTimeout(() => this.flush(), RETRY_MS);
       return null;
     }
-    this.#trouble(...(reply.refusal && !reply.current ? [reply.refusal] : []));
+    const reload = reply.stale ? link("Reload the page", { href: location.pathname + location.search }) : "";
+    this.#trouble(...(reply.refusal && !reply.current ? [`${reply.refusal} `, reload] : []));
     if (!reply.current) return reply;
     if (reply.current.draft.tab === this.extras.tab) {
       // This tab's own save arrived, though the answer to it did not.
