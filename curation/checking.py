@@ -24,14 +24,18 @@ WAIVER_FIELDS = ("waived_at", "waived_by", "waiver_reason")
 def check_everything(study: Study) -> None:
     checkup = lock_findings(study)
     checkup.basis = _basis(study)
+    material = whole_material(study)
+    _store(study, material, material.all_batches(), study.timelines.active(), study.findings.all())
+    checkup.save()
+
+
+def whole_material(study: Study) -> Material:
     material = _material(study)
-    timelines = study.timelines.active()
-    _add_rounds(material, timelines, evidence=True)
+    _add_rounds(material, study.timelines.active(), evidence=True)
     series = Series.objects.filter(region__study=study, name__in=CHECKED_SERIES)
     for code, name, start, values in series.values_list("region__code", "name", "start", "values"):
         material.counts.setdefault(code, {})[name] = SeriesData(start=start, values=values)
-    _store(study, material, material.all_batches(), timelines, study.findings.all())
-    checkup.save()
+    return material
 
 
 def check_timelines(study: Study, timelines: Collection[Timeline], **_signal: Any) -> None:

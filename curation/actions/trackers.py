@@ -17,7 +17,7 @@ from curation.tracker_files import TrackerFile
 
 
 @transaction.atomic
-def save_tracker(*, actor: Actor, name: str, file_name: str, content: TrackerFile) -> Tracker:
+def save_tracker(*, actor: Actor, name: str, content: TrackerFile) -> Tracker:
     """Store a tracker and compare the study with it. One of the same name keeps its mapping."""
     actor.require(Role.REVIEWER)
     study = actor.study
@@ -30,7 +30,7 @@ def save_tracker(*, actor: Actor, name: str, file_name: str, content: TrackerFil
             study.codebook(), regions, content.region_names, content.indicators
         )
         tracker = Tracker(study=study, name=name, stored_mapping=mapping.model_dump(mode="json"))
-    tracker.file_name = file_name
+    tracker.file_name = content.name
     tracker.region_names = content.region_names
     tracker.indicators = content.indicators
     tracker.uploaded_at = timezone.now()
@@ -41,7 +41,7 @@ def save_tracker(*, actor: Actor, name: str, file_name: str, content: TrackerFil
         TrackerRegion(tracker=tracker, code=code, readings=READINGS.dump_python(named, mode="json"))
         for code, named in content.readings.items()
     )
-    record(actor, "uploaded the tracker", subject=name, after={"file": file_name})
+    record(actor, "uploaded the tracker", subject=name, after={"file": content.name})
     check_everything(study)
     return tracker
 

@@ -20,6 +20,9 @@ def unlike_siblings(member: Member) -> Iterator[Fault]:
     measure and this one does not, or the reverse. Waive it if the region had rules of its own.
     """
     version, family = member
+    twins = family.patterns[version.in_force]
+    if not _outnumbered(twins, len(family.members) - twins):
+        return
     for state in (True, False):
         alone = (
             own is state and _outnumbered(*(tally if state else tally[::-1]))

@@ -119,7 +119,7 @@ class Material:
         """The batches whose result can change with this timeline."""
         if not self.regions[region].tracked or npi not in self.definitions:
             return set()
-        parents = {self.regions[region].parent or "", region} & self.children.keys()
+        parents = [c for c in (self.regions[region].parent, region) if c and c in self.children]
         return {
             Batch(Scope.TIMELINE, region, npi),
             Batch(Scope.RULE, region),

@@ -1,16 +1,16 @@
 """What the checks of each scope are given."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
-from itertools import groupby
 from typing import NamedTuple
 
 from curation.codebook import DefinitionData, Rule
 from curation.content import EntryData, TimelineData
-from curation.periods import DAY, Period, State, Window, daily_states, runs
+from curation.periods import Period, State, Window, daily_states, runs
 from curation.validation import in_words
 
 
@@ -81,6 +81,10 @@ class Family:
     members: Sequence[Version]
 
     @cached_property
+    def patterns(self) -> Counter[tuple[bool | None, ...]]:
+        return Counter(member.in_force for member in self.members)
+
+    @cached_property
     def tallies(self) -> list[tuple[int, int]]:
         """For each day, in how many members the NPI is in force, and in how many it is not."""
         days = zip(*(member.in_force for member in self.members), strict=True)
@@ -106,13 +110,8 @@ class Counts(NamedTuple):
 
 def stretches(days: Iterable[bool], window: Window, at_least: int = 1) -> list[Window]:
     """The longest runs of the window's days that are true."""
-    found, first = [], 0
-    for holds, group in groupby(days):
-        length = len(list(group))
-        if holds and length >= at_least:
-            found.append(Window(window.day(first), window.day(first) + (length - 1) * DAY))
-        first += length
-    return found
+    matches = re.finditer(b"\x01{%d,}" % at_least, bytes(days))  # Far faster than grouping.
+    return [Window(window.day(run.start()), window.day(run.end() - 1)) for run in matches]
 
 
 def days_in_words(days: Window) -> str:

@@ -88,7 +88,9 @@ def tracker_map(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
     pairings = Pairings(data, initial=initial, form_kwargs={"choices": choices})
     if form.is_valid() and pairings.is_valid():
         kept = [row for row in pairings.cleaned_data if row and not row.pop("DELETE", False)]
-        mapping = TrackerMapping(**form.cleaned_data, pairings=tuple(Pairing(**row) for row in kept))
+        mapping = TrackerMapping(
+            **form.cleaned_data, pairings=tuple(Pairing(**row) for row in kept)
+        )
         with refusals_shown_in(form):
             map_tracker(actor=actor, tracker=tracker, mapping=mapping)
             messages.success(request, "The mapping is saved, and the comparison is up to date.")

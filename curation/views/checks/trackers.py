@@ -9,6 +9,8 @@ from django.views.decorators.http import require_POST
 from curation.access import Actor
 from curation.actions.trackers import remove_tracker, save_tracker
 from curation.models import Role
+from curation.reading.files import File
+from curation.reading.limits import require_few_bytes
 from curation.rendering import refusals_shown_in
 from curation.tracker_files import read_tracker
 from curation.trackers import compared_regions, side_by_side
@@ -22,8 +24,9 @@ class UploadForm(forms.Form):
         help_text="A name already in use replaces that tracker’s data and keeps its mapping.",
     )
     file = forms.FileField(
+        max_length=255,
         help_text="One of OxCGRT’s files, or any table with the columns region and date "
-        "and a column of numbers for each indicator."
+        "and a column of numbers for each indicator.",
     )
     dates = forms.ChoiceField(
         label="Order of dates",
@@ -38,13 +41,10 @@ def tracker_list(request: HttpRequest, actor: Actor) -> HttpResponse:
     if form.is_valid():
         with refusals_shown_in(form):
             given = form.cleaned_data
-            tracker = save_tracker(
-                actor=actor,
-                name=given["name"],
-                file_name=given["file"].name,
-                content=read_tracker(given["file"], given["file"].name, given["dates"] or None),
-            )
-            return redirect(tracker)
+            require_few_bytes([given["file"].size])
+            file = File(given["file"].name, given["file"].read())
+            content = read_tracker(file, actor.study.window, given["dates"] or None)
+            return redirect(save_tracker(actor=actor, name=given["name"], content=content))
     context = {"form": form, "trackers": actor.study.trackers.all()}
     return render(request, "findings/tracker_list.html", context)
 

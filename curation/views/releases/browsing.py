@@ -1,6 +1,6 @@
 """Reading a release. These pages need no login if it is public."""
 
-from django.http import HttpRequest, HttpResponse
+from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 
@@ -10,6 +10,7 @@ from curation.codebook import DefinitionData
 from curation.editions import RegionPart
 from curation.errors import NotFound
 from curation.models import Release
+from curation.packages import package_file, package_name
 from curation.releases import citation, released_region, released_regions
 from curation.rendering import page_of
 from curation.views.decorators import public_view
@@ -35,6 +36,13 @@ def release_detail(request: HttpRequest, actor: Actor, number: int) -> HttpRespo
         "api_path": f"/api/v1/studies/{actor.study.slug}/releases/{number}/{table}.csv",
     }
     return render(request, "releases/detail.html", context)
+
+
+@public_view
+def release_package(request: HttpRequest, actor: Actor, number: int) -> FileResponse:
+    release = actor.release(number)
+    name = f"{package_name(release)}.zip"
+    return FileResponse(package_file(release).open("rb"), as_attachment=True, filename=name)
 
 
 @public_view
