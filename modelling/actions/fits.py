@@ -64,7 +64,7 @@ def start_fit(*, actor: Actor, name: str = "", **choices: Any) -> Fit:
 
 
 def run_fit_again(*, actor: Actor, fit: Fit, name: str | None = None, **changes: Any) -> Fit:
-    """Queue a new fit like this one, with its frozen recipe, apart from `changes` to the choices."""
+    """Queue a new fit like this one, frozen recipe and all, but for `changes` to its choices."""
     require_readable(actor, fit)
     choices = {
         "model": fit.model,

@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def priors_and_delays(curves: Sequence[PriorCurve]) -> "Figure":
-    figure, axes = panels(len(curves), columns=4 if len(curves) > 6 else 3, height=1.5)
+def priors_and_delays(curves: Sequence[PriorCurve], columns: int = 2) -> "Figure":
+    figure, axes = panels(len(curves), columns, height=1.3)
     for panel, curve in zip(axes, curves, strict=True):
         if curve.kind == "delay":
             panel.fill_between(curve.x, curve.density, step="mid", color=GREEN, alpha=0.6, lw=0)

@@ -78,7 +78,7 @@ def new_figure(height: float, width: float = WIDTH) -> "Figure":
 def panels(count: int, columns: int, height: float) -> tuple["Figure", list["Axes"]]:
     """A figure of small panels, each `height` inches tall, for densities."""
     rows = ceil(count / columns)
-    figure = new_figure(rows * height + 0.3)
+    figure = new_figure(rows * height + 0.3, columns * WIDTH / 4)
     grid = figure.add_gridspec(rows, columns)
     axes = [figure.add_subplot(grid[divmod(place, columns)]) for place in range(count)]
     for panel in axes:

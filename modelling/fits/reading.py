@@ -1,5 +1,6 @@
 """Finding the fits that someone may see, and reading their results."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -29,9 +30,9 @@ def visible_fits(actor: Actor) -> QuerySet[Fit]:
     return fits if blind_from is None else fits.filter(release__number__lt=blind_from)
 
 
-def find_fit(actor: Actor, pk: int) -> Fit:
+def find_fit(actor: Actor, pk: int | str) -> Fit:
     actor.require(Role.ANALYST)
-    fit = _fits_of(actor).filter(pk=pk).first()
+    fit = _fits_of(actor).filter(pk=pk).first() if re.fullmatch("[0-9]{1,18}", str(pk)) else None
     if fit is None:
         raise NotFound(f"{actor.study} has no fit {pk}.")
     actor.require_readable(fit.release)
@@ -112,6 +113,7 @@ def region_name(fit: Fit, code: str) -> str:
 
 
 def scenario_of(fit: Fit, features: Sequence[str], starting_r: float) -> results.Scenario:
+    fit.require_scenarios()
     with refusing():
         return results.scenario(fit.result, draws_of(fit), features, starting_r)
 

@@ -105,6 +105,15 @@ class Fit(Job):
         titles = self.plan.recipe.labels
         return titles | {e.name: titles.get(e.name, e.name) for e in self.result.effects}
 
+    @property
+    def has_scenarios(self) -> bool:
+        """Whether its effects are those of measures, which combine, and not of dated events."""
+        return set(self.result.features) <= set(self.plan.recipe.feature_names)
+
+    def require_scenarios(self) -> None:
+        if not self.has_scenarios:
+            raise Refusal(f"The {self.model} model's effects are of events, which do not combine.")
+
     def require_results(self) -> None:
         if not self.succeeded:
             raise NoResults(f"{self} has no results: its status is {self.status}.")
