@@ -2,9 +2,11 @@ import os
 import signal
 import sys
 import threading
+import warnings
 from argparse import SUPPRESS, ArgumentParser
 from typing import Any
 
+from celery.exceptions import SecurityWarning
 from django.db import connection
 
 from curation.commands import NpidbCommand
@@ -27,6 +29,7 @@ class Command(NpidbCommand):
     def handle(self, queue: list[str] | None, attached: bool, **_options: Any) -> None:
         connection.close()
         if attached:
+            warnings.simplefilter("ignore", SecurityWarning)  # About root; `serve` is the user's.
             threading.Thread(target=_die_with_parent, daemon=True).start()
         queues = ",".join(queue or QUEUES)
         quiet = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
