@@ -32,22 +32,28 @@ class Published(Data):
 
 
 class Preset(Data):
-    """A paper's recipe. A `cross_check` prepares one paper's data for another paper's model."""
+    """A paper's recipe. A `cross_check` prepares one paper's data for another paper's model.
+
+    One with no `codebook` has no features of its own, and is only ever derived.
+    """
 
     model: str
-    codebook: str
+    codebook: str = ""
     cross_check: bool = False
     recipe: Recipe
-    published: Published
+    published: Published | None = None
 
     def within(self, window: Window) -> Recipe:
-        is_the_papers = window == Window(self.published.start, self.published.end)
-        return self.recipe.changed(self.published.changes) if is_the_papers else self.recipe
+        if self.published and window == Window(self.published.start, self.published.end):
+            return self.recipe.changed(self.published.changes)
+        return self.recipe
+
+    def suits(self, codebook: Codebook) -> bool:
+        return bool(self.codebook) and not self.recipe.problems(codebook)
 
     def is_for(self, codebook: Codebook) -> bool:
         """Whether the study has the paper's NPIs and no others, which the preset would miss."""
-        same_npis = codebook.by_code.keys() == _npis_of(self.codebook)
-        return same_npis and not self.recipe.problems(codebook)
+        return self.suits(codebook) and codebook.by_code.keys() == _npis_of(self.codebook)
 
 
 @cache
@@ -62,7 +68,7 @@ def is_built_in(name: str) -> bool:
 
 def built_in_names(codebook: Codebook) -> list[str]:
     """Those worth offering: the presets that suit, and a derived recipe for each other analysis."""
-    suited = [name for name, preset in presets().items() if not preset.recipe.problems(codebook)]
+    suited = [name for name, preset in presets().items() if preset.suits(codebook)]
     analyses = [name for name, preset in presets().items() if not preset.cross_check]
     defaults = [default_name(codebook), *(default_name(codebook, name) for name in analyses)]
     return list(dict.fromkeys([defaults[0], *suited, *defaults]))
@@ -83,7 +89,7 @@ def built_in(name: str, codebook: Codebook, window: Window, timelines: Timelines
     if not is_built_in(name):
         choices = ", ".join(built_in_names(codebook))
         raise NotFound(f"There is no recipe “{name}”. The built-in ones are {choices}.")
-    if name in presets():
+    if name in presets() and presets()[name].codebook:
         return presets()[name].within(window)
     method = presets()[name.removeprefix(DERIVED)].recipe
     if paper := presets().get(default_name(codebook)):

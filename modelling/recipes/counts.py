@@ -69,6 +69,8 @@ def cleaned(given: np.ndarray, options: CountOptions) -> np.ndarray:
     reached = np.nancumsum(counts) >= (options.threshold or -np.inf)
     if options.negatives in ("mask", "zero"):
         counts[negative] = np.nan if options.negatives == "mask" else 0
+    if options.mask_zeros:
+        counts[given == 0] = np.nan
     if options.mask_backlogs:
         counts[backlogs(given)] = np.nan
     if options.zero_on_crossing:

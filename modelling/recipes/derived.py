@@ -38,7 +38,9 @@ def derived_features(
             if entry.value and span.stop > span.start:
                 days_in_force[npi][entry.value] += span.stop - span.start
 
-    taken = {*RESERVED_NAMES, ALL, PLACEBO, VACCINATION}
+    taken = {*RESERVED_NAMES, ALL, PLACEBO}
+    if layout == Layout.VACCINATION:
+        taken.add(VACCINATION)
     features, groups = [], []
     for definition in codebook.definitions:
         conditions = _conditions(definition, days_in_force[definition.code], layout)

@@ -1,15 +1,41 @@
 """The groups of plain options in a recipe. The editor's forms are generated from these fields."""
 
+import re
 from datetime import date
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import pydantic
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from curation.content import Data
 
-NAME_PATTERN = r"^[A-Za-z][A-Za-z0-9_]*$"
 MOST_DAYS = 3650
+
+
+def spelled(pattern: str, rule: str) -> AfterValidator:
+    """Like a field's own `pattern`, but its refusal states the rule in words."""
+
+    def check(text: str) -> str:
+        if not re.fullmatch(pattern, text):
+            raise ValueError(rule)
+        return text
+
+    return AfterValidator(check)
+
+
+ColumnName = Annotated[
+    str,
+    Field(max_length=100),
+    spelled(
+        r"[A-Za-z][A-Za-z0-9_]*",
+        "A name starts with a letter, and has only letters, digits and underscores.",
+    ),
+]
+RecipeName = Annotated[
+    str,
+    Field(max_length=60),
+    spelled(r"[A-Za-z0-9][A-Za-z0-9_-]*", "Use only letters, digits, hyphens and underscores."),
+]
 
 
 def option(default: Any, title: str, description: str = "", **bounds: Any) -> Any:
@@ -82,6 +108,7 @@ class CountOptions(Data):
     negatives: Literal["mask", "zero", "neighbours", "keep"] = option(
         "mask", "Negative counts", "“Neighbours” takes the mean of the days either side."
     )
+    mask_zeros: bool = option(False, "Mask zeros", "For days on which nothing was reported.")
     mask_backlogs: bool = option(
         True, "Mask backlog dumps", "Single days far above the fortnight around them."
     )
@@ -138,7 +165,7 @@ class OutbreakOptions(Data):
 class Control(Data):
     """A column `control_<name>`, from the covariate or else the daily series called `source`."""
 
-    name: str = Field(pattern=NAME_PATTERN, max_length=60)
+    name: ColumnName
     source: str = Field(min_length=1, max_length=200)
 
 

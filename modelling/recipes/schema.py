@@ -19,7 +19,7 @@ from curation.codebook import RESERVED_CODES, Codebook, Kind
 from curation.content import Data
 from curation.errors import Problem, Refusal, problems_in
 from modelling.recipes import options
-from modelling.recipes.options import NAME_PATTERN
+from modelling.recipes.options import ColumnName, RecipeName
 
 PLACEBO = "placebo"
 VACCINATION = "vaccination"
@@ -99,7 +99,7 @@ class Condition(Data):
 class Feature(Data):
     """`holiday_floor` is its least value on days when the series `holiday` is above 0."""
 
-    name: str = Field(pattern=NAME_PATTERN, max_length=100)
+    name: ColumnName
     title: str = Field("", max_length=300)
     when: tuple[Condition, ...] = Field(min_length=1, max_length=50)
     combine: Literal["all", "any", "mean"] = "all"
@@ -121,7 +121,7 @@ class Feature(Data):
 
 
 class Group(Data):
-    name: str = Field(pattern=NAME_PATTERN, max_length=100)
+    name: ColumnName
     title: str = Field("", max_length=300)
     features: tuple[str, ...] = Field(min_length=1)
 
@@ -133,7 +133,7 @@ class Recipe(Data):
     """
 
     format: Literal[1] = 1
-    name: str = Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]*$", max_length=60)
+    name: RecipeName
     description: str = Field("", max_length=2000)
     layout: Layout = Layout.DAILY
     features: tuple[Feature, ...] = Field((), max_length=MOST_FEATURES)
