@@ -30,7 +30,7 @@ Level = Literal["echo", "warning", "missing", "error"]
 
 _OPEN_ENDS = {"start": "Before the window", "end": "Still in force"}
 _WHOLE_NUMBER = re.compile(r"\d{1,12}|\d{1,3}([, ]\d{3}){1,3}")
-_PER_CENT = re.compile(r"(\d{1,3}(?:[.,]\d{1,30})?) ?%?")
+_PER_CENT = re.compile(r"(\d{1,3}(?:[.,]\d{1,400})?) ?%?")
 
 
 class Note(NamedTuple):
