@@ -8,6 +8,7 @@ from django.contrib.auth.password_validation import validate_password
 from django.contrib.auth.tokens import PasswordResetTokenGenerator
 from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
+from django.db.models import QuerySet
 from django.dispatch import Signal
 from django.urls import reverse
 from django.utils.crypto import constant_time_compare, salted_hmac
@@ -20,6 +21,7 @@ from curation.errors import Forbidden, NotFound, Problem, Refusal
 from curation.models import Role
 
 CANNOT_CREATE = "The account cannot be created."
+DEMO_GROUP = "demo"
 
 # Sent with `user` after a reset, so that other ways into the account can be closed too.
 password_was_reset = Signal()
@@ -44,10 +46,14 @@ def create_account(*, username: str, password: str, email: str = "") -> User:
     return user
 
 
+def accounts_that_log_in() -> QuerySet[User]:
+    """Leaves out a user who was made only to hold an API token."""
+    users = User.objects.filter(is_active=True).exclude(password="")
+    return users.exclude(password__startswith=UNUSABLE_PASSWORD_PREFIX)
+
+
 def awaits_first_account() -> bool:
-    """Whether nobody can log in. A user made only to hold an API token does not count."""
-    can_log_in = User.objects.exclude(password="")
-    return not can_log_in.exclude(password__startswith=UNUSABLE_PASSWORD_PREFIX).exists()
+    return not accounts_that_log_in().exclude(groups__name=DEMO_GROUP).exists()
 
 
 def first_account_path() -> str | None:
@@ -101,7 +107,7 @@ def can_send_mail() -> bool:
 class ResetTokens(PasswordResetTokenGenerator):
     """A link also stops working when its account gains a role, and so reaches further."""
 
-    def _make_hash_value(self, user: User, timestamp: int) -> str:  # type: ignore[override]
+    def _make_hash_value(self, user: User, timestamp: int) -> str:
         roles = sorted(user.memberships.values_list("study", "role"))
         return f"{super()._make_hash_value(user, timestamp)}{roles}"
 

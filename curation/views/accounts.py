@@ -50,10 +50,10 @@ class EmailForm(forms.Form):
 
 
 class ResetByMailForm(PasswordResetForm):
-    def get_users(self, email: str) -> list[User]:  # type: ignore[override]
+    def get_users(self, email: str) -> list[User]:
         """Leave out anyone who has just been written to, so that the form cannot flood them."""
         return [
-            cast(User, user)
+            user
             for user in super().get_users(email)
             if cache.add(f"reset-mail-{user.pk}", True, SECONDS_BETWEEN_MAILS)
         ]
@@ -63,7 +63,8 @@ class Login(auth.LoginView):
     template_name = "accounts/login.html"
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
-        return super().get_context_data(is_new=accounts.awaits_first_account(), **context)
+        is_new = not accounts.accounts_that_log_in().exists()
+        return super().get_context_data(is_new=is_new, **context)
 
 
 class ShortPasswordAdvice:

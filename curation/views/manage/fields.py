@@ -70,7 +70,7 @@ class LongSelect(forms.Select):
         return format_html('<select name="{}" id="{}">{}</select>', name, attrs["id"], options)
 
 
-class Several(forms.ModelMultipleChoiceField):  # type: ignore[type-arg]
+class Several(forms.ModelMultipleChoiceField):
     widget = Checklist
 
     def __init__(self, **options: Any) -> None:
@@ -96,7 +96,9 @@ class StudyForm(forms.Form):
 
 class RegionFilter(StudyForm):
     q = forms.CharField(label="Search", required=False, widget=forms.SearchInput)
-    country = forms.ModelChoiceField(None, required=False, empty_label="All", widget=LongSelect)
+    country: "forms.ModelChoiceField[Region]" = forms.ModelChoiceField(
+        None, required=False, empty_label="All", widget=LongSelect
+    )
 
     def choices(self) -> dict[str, Any]:
         return {"country": groups(self.study)}

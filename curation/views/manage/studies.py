@@ -10,7 +10,6 @@ from django.contrib.auth.models import User
 from django.db.models import Count, Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import NoReverseMatch
 from django.utils.text import slugify
 from django.views.decorators.http import require_POST
 
@@ -116,10 +115,7 @@ def study_adopt(request: HttpRequest, slug: str) -> HttpResponse:
 
 @study_view()
 def study_home(request: HttpRequest, actor: Actor) -> HttpResponse:
-    try:
-        return redirect(_home_route(actor), actor.study.slug)
-    except NoReverseMatch:
-        return redirect("study_list")
+    return redirect(_home_route(actor), actor.study.slug)
 
 
 def _home_route(actor: Actor) -> str:

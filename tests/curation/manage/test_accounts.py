@@ -47,6 +47,7 @@ def invitee(manager):
 
 def test_the_first_account_needs_the_secret_and_is_made_once(client, capsys):
     User.objects.create_user("holder-of-a-token")
+    User.objects.create_user("visitor", password=PASSWORD).groups.create(name="demo")
     call_command("first_account", "--url", "http://testserver")
     link = capsys.readouterr().out.strip()
     assert link.split("=")[1] not in client.get("/accounts/login/").text
