@@ -23,6 +23,13 @@ def differenced(totals: Values) -> dict[date, float | None]:
     return daily
 
 
+def rises(totals: Values) -> dict[date, float | None]:
+    """Each total's rise since the last one given, or since nothing, booked on its own day."""
+    known = [(day, total) for day, total in sorted(totals.items()) if total is not None]
+    earlier = [0.0, *(total for _day, total in known)]
+    return {day: total - before for (day, total), before in zip(known, earlier, strict=False)}
+
+
 def summed(parts: Sequence[Values]) -> dict[date, float | None]:
     """A day that is unknown in any part is unknown in the sum."""
     total: dict[date, float | None] = {}

@@ -9,9 +9,10 @@ from typing import TypeVar
 from curation.codebook import preset_codebook
 from curation.content import TimelineData
 from curation.errors import NotFound, Refusal
-from curation.importing.series import Values, as_series, differenced
+from curation.importing.matching import Directory
+from curation.importing.series import Values, as_series, rises
 from curation.importing.timelines import assemble
-from curation.periods import Window
+from curation.periods import DAY, Window
 from curation.reading.claims import Claims, Observations, Place
 from curation.reading.files import File, files_at
 from curation.reading.layouts.base import Reader
@@ -54,15 +55,24 @@ class Loading:
             raise NotFound(f"There is no {names[0]} anywhere under {self.folder}.")
         paths = self._paths[name.lower()]
         # Of several, those in a folder named after the study are meant.
-        paths = [p for p in paths if self.study.slug in p.relative_to(self.folder).parts] or paths
+        paths = [p for p in paths if self.study.slug.partition("_")[0] in p.relative_to(self.folder).parts] or paths
         files = files_at(paths)
         if len({file.data for file in files}) > 1:
             raise Refusal(f"There are different files called {name}: {listed(paths)}.")
         return files[0]
 
+    def optional_file(self, name: str, what_it_gives: str) -> File | None:
+        if self.has(name):
+            return self.file(name)
+        self.report.warn(f"There is no {name}, so the study lacks {what_it_gives}.")
+        return None
+
     def read(self, reader: Reader[T], file: File, options: Options) -> list[T]:
+        """Read without the warnings, such as of unused columns, that a loader expects."""
+        said = len(self.report.warnings)
         found = reader.read(file, self.codebook, self.window, options, self.report)
         self.require_sound()
+        del self.report.warnings[said:]
         return found
 
     def table(self, file: File, encoding: str | None = None) -> Table:
@@ -74,22 +84,14 @@ class Loading:
             raise self.wrong(file, str(refusal)) from None
 
     def claims(self, file: File, options: Options) -> list[Claims]:
-        return self.quietly(ENTRIES, file, options)
+        return self.read(ENTRIES, file, options)
 
     def series(self, file: File, options: Options) -> dict[tuple[Place, str], Values]:
-        """Daily values by place and series."""
-        found: list[Observations] = self.quietly(COUNTS, file, options)
+        """Daily values by place and series. As in the papers, they add up to any totals given."""
         return {
-            (one.place, one.series): differenced(one.values) if one.cumulative else one.values
-            for one in found
+            (one.place, one.series): rises(one.values) if one.cumulative else one.values
+            for one in self.read(COUNTS, file, options)
         }
-
-    def quietly(self, reader: Reader[T], file: File, options: Options) -> list[T]:
-        """Read without the warnings, such as of unused columns, that a loader expects."""
-        said = len(self.report.warnings)
-        found = self.read(reader, file, options)
-        del self.report.warnings[said:]
-        return found
 
     def add_timelines(self, claims: Iterable[Claims], options: Options) -> None:
         for claim in claims:
@@ -97,9 +99,17 @@ class Loading:
                 self.timelines.setdefault(claim.place.code, {})[claim.npi] = timeline
         self.require_sound()
 
-    def add_series(self, region: str, name: str, values: Mapping[date, float | None]) -> None:
-        if series := as_series(values, self.window):
+    def add_series(self, region: str, name: str, values: Values, days_beyond: int = 0) -> None:
+        window = Window(self.window.start, self.window.end + days_beyond * DAY)
+        if series := as_series(values, window):
             self.counts.setdefault(region, {})[name] = series
+
+    def add_series_of(self, file: File, columns: dict[str, str]) -> None:
+        """Add the mapped series, for those of the file's regions that the study has."""
+        directory = Directory(self.regions.values())
+        for (place, name), values in self.series(file, Options(columns=columns)).items():
+            if name in columns and (code := directory.find(place.code)):
+                self.add_series(code, name, values)
 
     def wrong(self, file: File, reason: str) -> Refusal:
         return Refusal(f"{file.name} is not the published file. {reason}")

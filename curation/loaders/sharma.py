@@ -35,7 +35,7 @@ def load(folder: Path) -> Loading:
     loading = Loading(folder, STUDY, "sharma")
     sheets = {c: loading.file(f"{c.lower()}.csv", f"{c}.xlsx") for c in COUNTRIES}
     _add_regions_and_counts(loading)
-    _add_variant_share(loading)
+    loading.add_series_of(loading.file(VARIANT), {"region": "nuts3", "variant_share": "frac"})
     for country, sheet in sheets.items():
         claims = loading.claims(sheet, SHEETS)
         expected = {
@@ -69,16 +69,6 @@ def _add_regions_and_counts(loading: Loading) -> None:
                 tracked=parent is not None,
             )
         loading.add_series(place.code, name, values)
-
-
-def _add_variant_share(loading: Loading) -> None:
-    file = loading.file(VARIANT)
-    codes = {n: r.code for r in loading.regions.values() for n in (r.code, *r.aliases)}
-    options = Options(columns={"region": "nuts3", "variant_share": "frac"})
-    for (place, name), values in loading.series(file, options).items():
-        if place.code not in codes:
-            raise loading.wrong(file, f"The study has no region “{place.name}”.")
-        loading.add_series(codes[place.code], name, values)
 
 
 def _report_blank_timelines(loading: Loading) -> None:

@@ -1,5 +1,6 @@
 """What a file says, before its names are matched with a study's regions."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
@@ -48,12 +49,16 @@ class Observations:
 
 
 class RegionRow(NamedTuple):
-    """A row of a table of regions. Whatever it leaves blank stays as it is."""
+    """A row of a table of regions. Whatever it leaves blank stays as it is.
+
+    A row that `defines` a region is matched by its code alone, and can rename it.
+    """
 
     place: Place
     where: str
+    defines: bool = False
+    parent: str = ""
     population: int | None = None
     aliases: tuple[str, ...] = ()
-    covariates: dict[str, float | str] | None = None
+    covariates: Mapping[str, float | str] = {}
     tracked: bool | None = None
-    named: bool = True

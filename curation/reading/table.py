@@ -12,7 +12,7 @@ from curation.reading import conventions
 from curation.reading.conventions import Quantity
 from curation.reading.dates import AmbiguousDate, DateOrder, read_date
 from curation.reading.files import Grid
-from curation.reading.numbers import AmbiguousNumber, read_number
+from curation.reading.numbers import AmbiguousNumber, read_number, readings
 from curation.reading.options import Options
 from curation.reading.report import Conventions, Report
 from curation.reading.text import (
@@ -64,17 +64,17 @@ class Header:
     def candidates(self, role: str, spellings: Iterable[str] = ()) -> list[int]:
         """The columns under the first of these spellings that the header has."""
         if role in self.mapping:
-            return self._headed(self.mapping[role])
-        taken = {column for name in self.mapping.values() for column in self._headed(name)}
+            return self.headed(self.mapping[role])
+        taken = {column for name in self.mapping.values() for column in self.headed(name)}
         for spelling in (role, *spellings):
-            if columns := [column for column in self._headed(spelling) if column not in taken]:
+            if columns := [column for column in self.headed(spelling) if column not in taken]:
                 return columns
         return []
 
     def has(self, role: str, spellings: Iterable[str] = ()) -> bool:
         return bool(self.candidates(role, spellings))
 
-    def _headed(self, name: str) -> list[int]:
+    def headed(self, name: str) -> list[int]:
         columns = self.by_key.get(key(name), [])
         return [column for column in columns if self.headings[column] == name] or columns
 
@@ -154,24 +154,38 @@ class Table:
 
     def column(self, role: str, spellings: Iterable[str] = ()) -> int | None:
         columns = self.header.candidates(role, spellings)
+        if not columns and (heading := self.options.columns.get(role)):
+            raise Refusal(f"There is no column {quoted(heading)} for {role}. {self.on_offer}")
+        return self.use(role, self._only(columns)) if columns else None
+
+    def column_headed(self, heading: str, *, role: str) -> int:
+        return self.use(role, self._only(self.header.headed(heading)))
+
+    def _only(self, columns: list[int]) -> int:
         if len(columns) > 1:
             raise Refusal(
                 f"Columns {listed(map(column_letters, columns))} are each headed "
                 f"{quoted(self.header.headings[columns[0]])}. Rename or remove all but one."
             )
-        if not columns and self.options.columns.get(role):
-            raise Refusal(
-                f"There is no column {quoted(self.options.columns[role])} for {role}. "
-                f"The columns are {listed(map(quoted, filter(None, self.header.headings)), 30)}."
-            )
-        return self.use(role, columns[0]) if columns else None
+        return columns[0]
+
+    @property
+    def on_offer(self) -> str:
+        return f"The columns are {listed(map(quoted, self.found.headings), 30)}."
+
+    def holds_numbers(self, column: int) -> bool:
+        """Whether most of its cells are numbers. One with a leading zero makes them codes."""
+        cells = {cell.strip() for cell in self.cells([column]) if not is_missing(cell)}
+        if any(re.fullmatch(r"0\d+", cell) for cell in cells):
+            return False
+        return 2 * sum(bool(readings(cell)) for cell in cells) >= max(len(cells), 1)
 
     def required_column(self, role: str, spellings: Iterable[str] = ()) -> int:
         column = self.column(role, spellings)
         if column is None:
             raise Refusal(
                 f"There is no “{role}” column. Add it, or say which it is (--map {role}=COLUMN). "
-                f"The columns are {listed(map(quoted, filter(None, self.header.headings)), 30)}."
+                f"{self.on_offer}"
             )
         return column
 

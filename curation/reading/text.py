@@ -43,6 +43,13 @@ def _is_vowel_sign(character: str) -> bool:
     return character > "\u036f" and unicodedata.category(character).startswith("M")
 
 
+def identifier(text: str) -> str:
+    """A heading as the name of a series or covariate; empty if it cannot be one."""
+    plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower()
+    name = re.sub("[^a-z0-9]+", "_", plain).strip("_")
+    return name if re.fullmatch("[a-z].{0,59}", name) else ""
+
+
 def is_missing(text: str) -> bool:
     return one_line(text).lower() in _MISSING
 

@@ -80,6 +80,7 @@ class Reader(Generic[T]):
         fallback = layouts[0] if options.layout else self.fallback
         layout, index = recognised(grid.rows) or (fallback, _fullest_row(grid.rows))
         found.layout, found.layout_label = layout.name, layout.label
+        found.published = layout.published
         found.encoding, found.separator = grid.encoding, SEPARATORS.get(grid.separator, "")
         found.sheet, found.sheets = grid.sheet, list(grid.sheets)
         headings = Header(grid.rows[index], {}).headings

@@ -1,6 +1,8 @@
 """Every layout, in the order in which they are tried."""
 
-from curation.reading.layouts import blocks, counts, daily, tidy
+from typing import Any
+
+from curation.reading.layouts import blocks, counts, daily, regions, tidy
 from curation.reading.layouts.base import Reader
 
 ENTRIES = Reader(
@@ -27,3 +29,6 @@ COUNTS = Reader(
     ],
     fallback=counts.LONG,
 )
+REGIONS = Reader([regions.JHU_LOOKUP, regions.TABLE], fallback=regions.TABLE)
+
+READERS: dict[str, Reader[Any]] = {"entries": ENTRIES, "counts": COUNTS, "regions": REGIONS}

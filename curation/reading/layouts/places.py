@@ -81,3 +81,28 @@ class PlaceColumns:
 def _place(row: Row, code_column: int | None, name_column: int | None) -> Place | None:
     code, name = row.name(code_column), row.name(name_column)
     return Place(code or name, name or code) if code or name else None
+
+
+class JhuPlaces(PlaceColumns):
+    """JHU has no codes, and a province's name can be a country's too. Its own keys are unique."""
+
+    def place(self, row: Row) -> Place | None:
+        place = None
+        for column in (self.parent_code, self.code, self.name):
+            if name := row.name(column):
+                place = Place(f"{name}, {place.code}" if place else name, name, place)
+        return place
+
+    @classmethod
+    def of(cls, table: Table, *, blank_is_parent: bool = True) -> "JhuPlaces":
+        return cls(
+            code=table.required_column("province_state"),
+            name=table.column("admin2"),
+            parent_code=table.required_column("country_region"),
+        )
+
+
+def is_jhu(header: Header) -> bool:
+    return header.has("province_state") and header.has("country_region")
+
+

@@ -1,0 +1,292 @@
+"""Matching the places that files name with a study's regions."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
+from difflib import SequenceMatcher
+from os.path import commonprefix
+
+from curation.actions.regions import LONGEST_NAME
+from curation.reading import limits
+from curation.reading.claims import Place
+from curation.reading.options import Options
+from curation.reading.report import Report
+from curation.reading.text import counted, key, listed, quoted
+from curation.snapshot import RegionData
+
+WORTH_SUGGESTING, PROBABLY_THE_SAME = 0.6, 0.8
+MOST_COMPARISONS = 100_000
+
+
+@dataclass(frozen=True)
+class Unmatched:
+    """A name that no region has, and the code of the region that it most resembles."""
+
+    code: str
+    name: str
+    where: str
+    suggestion: str = ""
+
+
+@dataclass
+class Matching:
+    """Each place's region code, and the regions that are new or have gained an alias."""
+
+    codes: dict[Place, str] = field(default_factory=dict)
+    regions: dict[str, RegionData] = field(default_factory=dict)
+    unmatched: list[Unmatched] = field(default_factory=list)
+
+
+def _name_key(text: str) -> str:
+    # The codes 1.1 and 11 differ only in their punctuation.
+    return text.casefold() if re.search(r"\d\W+\d", text) else key(text) or text
+
+
+class Directory:
+    """A study's regions by code, name and alias."""
+
+    def __init__(self, regions: Iterable[RegionData]) -> None:
+        self.regions: dict[str, RegionData] = {}
+        self._by_key: dict[str, set[str]] = defaultdict(set)
+        for region in regions:
+            self.add(region)
+
+    def add(self, region: RegionData) -> None:
+        self.regions[region.code] = region
+        for name in (region.code, region.name, *region.aliases):
+            self._by_key[_name_key(name)].add(region.code)
+
+    def candidates(self, place: Place) -> list[str]:
+        """The regions that the place could be, leaving out any in another parent."""
+        parents = self.candidates(place.parent) if place.parent else []
+
+        def fits(code: str) -> bool:
+            is_own_code = code == place.code and (
+                place.code != place.name or not self.regions[code].parent
+            )
+            return is_own_code or not parents or not set(parents).isdisjoint(self.lineage(code)[1:])
+
+        for name in (place.code, place.name):
+            if name in self.regions and fits(name):
+                return [name]
+            if found := sorted(filter(fits, self._by_key.get(_name_key(name), ()))):
+                regions = [self.regions[code] for code in found]
+                return [r.code for r in regions if name in (r.name, *r.aliases)] or found
+        return []
+
+    def find(self, name: str) -> str | None:
+        found = self.candidates(Place(name, name))
+        return found[0] if len(found) == 1 else None
+
+    def lineage(self, code: str) -> list[str]:
+        codes = [code]
+        while (region := self.regions.get(codes[-1])) and region.parent not in (None, *codes):
+            codes.append(str(region.parent))
+        return codes
+
+
+def match_places(
+    places: Mapping[Place, str],
+    regions: Collection[RegionData],
+    options: Options,
+    report: Report,
+    *,
+    dispensable: Collection[Place] = (),
+) -> Matching:
+    """`places` says where each was first read. A `dispensable` one need not match."""
+    directory, matching = Directory(regions), Matching()
+    chosen = _chosen(directory, options, report)
+    missing = []
+    for place, where in places.items():
+        name = next((n for n in (place.code, place.name) if _name_key(n) in chosen), None)
+        found = directory.candidates(place)
+        if name is not None:
+            if code := chosen[_name_key(name)]:
+                matching.codes[place] = code
+                _remember(matching, directory.regions[code], name, is_known=bool(found))
+        elif len(found) > 1:
+            matching.unmatched.append(Unmatched(place.code, place.name, where, found[0]))
+            report.refuse(
+                f"{quoted(place.name)} could be {listed(found)}. Write its code, "
+                f'or say which (--region "{place.code}=CODE").',
+                where,
+            )
+        elif found:
+            matching.codes[place] = found[0]
+        else:
+            missing.append(place)
+    missing += _drop_namesakes(matching, chosen)
+    missing = [place for place in missing if place not in dispensable]
+    if options.unknown_regions == "create":
+        _create(missing, places, directory, matching, report)
+    else:
+        _report_missing(missing, places, directory, matching, options, report)
+    _refuse_mergers(places, directory, matching, report)
+    return matching
+
+
+def _chosen(directory: Directory, options: Options, report: Report) -> dict[str, str]:
+    """The user's own matches. An empty code leaves the name's rows out."""
+    chosen = {}
+    for name, target in options.regions.items():
+        code = directory.find(target) if target else ""
+        if code is None:
+            report.refuse(f"There is no region {quoted(target)} to match {quoted(name)} with.")
+        chosen[_name_key(name)] = code or ""
+    return chosen
+
+
+def _remember(matching: Matching, region: RegionData, alias: str, *, is_known: bool) -> None:
+    """A name that already means some region is redirected for this import only."""
+    region = matching.regions.get(region.code, region)
+    if not is_known and alias not in region.aliases:
+        aliases = (*region.aliases, alias)
+        matching.regions[region.code] = region.model_copy(update={"aliases": aliases})
+
+
+def _drop_namesakes(matching: Matching, chosen: Mapping[str, str]) -> list[Place]:
+    """A place matched by name alone gives way to one that has that region's code, or no parent."""
+    codes = matching.codes
+    by_code = {code for place, code in codes.items() if place.code == code != place.name}
+    at_the_top = {code for place, code in codes.items() if not place.parent}
+    namesakes = [
+        place
+        for place, code in codes.items()
+        if place.code not in (code, place.name)
+        and _name_key(place.code) not in (*chosen, _name_key(code))
+        and (code in by_code or (place.parent and code in at_the_top))
+    ]
+    for place in namesakes:
+        del codes[place]
+    return namesakes
+
+
+def _refuse_mergers(
+    places: Mapping[Place, str], directory: Directory, matching: Matching, report: Report
+) -> None:
+    first: dict[str, Place] = {}
+    for place, code in matching.codes.items():
+        if place.parent and (other := first.setdefault(code, place)).parent:
+            one, two = (directory.candidates(p) or [key(p.name)] for p in (place.parent, other.parent))
+            if one != two:
+                report.refuse(
+                    f"{quoted(place.name)} is in both {other.parent.name} and "
+                    f"{place.parent.name}. If these are two regions, give each its own code.",
+                    places[place],
+                )
+
+
+def _create(
+    missing: list[Place],
+    places: Mapping[Place, str],
+    directory: Directory,
+    matching: Matching,
+    report: Report,
+) -> None:
+    if len(missing) > limits.MOST_NEW_REGIONS:
+        raise limits.TooLarge(f"An import can add {limits.MOST_NEW_REGIONS:,} regions at most.")
+    new = Directory([])
+    made: dict[tuple[str, str | None], str] = {}
+
+    def region_for(place: Place, *, tracked: bool) -> str:
+        parent = None
+        if place.parent:
+            known = directory.candidates(place.parent)
+            parent = known[0] if len(known) == 1 else region_for(place.parent, tracked=False)
+        code = made.get((place.code.casefold(), parent))
+        if code is None and place.code == place.name and not parent:
+            code = next((c for c in new.candidates(place) if new.regions[c].name == place.name), None)
+        if code is None:
+            is_taken = place.code in directory.regions or place.code in new.regions
+            code = f"{place.code}, {parent}" if is_taken and parent else place.code
+            made[place.code.casefold(), parent] = code
+        if code not in new.regions:
+            new.add(RegionData(code=code, name=place.name, parent=parent, tracked=tracked))
+        elif tracked:
+            new.add(new.regions[code].model_copy(update={"tracked": True}))
+        return code
+
+    # Places with a code come first, so that their names alone then find them.
+    for place in sorted(missing, key=lambda place: (place.code == place.name, not place.parent)):
+        if max(len(place.code), len(place.name)) > LONGEST_NAME:
+            report.refuse(f"A region's name has {LONGEST_NAME} characters at most.", places[place])
+        else:
+            matching.codes[place] = region_for(place, tracked=True)
+    matching.regions |= new.regions
+    spelt = {code: key(region.name) for code, region in new.regions.items()}
+    for code, (region, likeness) in _likest(spelt, directory.regions.values()).items():
+        if likeness >= PROBABLY_THE_SAME:
+            report.warn(f"The new region {quoted(code)} is spelt much like {quoted(region.name)}.")
+
+
+def _report_missing(
+    missing: list[Place],
+    places: Mapping[Place, str],
+    directory: Directory,
+    matching: Matching,
+    options: Options,
+    report: Report,
+) -> None:
+    """An outside file covers more than a study, so only its likely misspellings stop it."""
+    is_outside = all(file.published for file in report.files)
+    skipping = options.unknown_regions == "skip"
+    covered = set(matching.codes.values())
+    offered = [r for r in directory.regions.values() if not is_outside or r.code not in covered]
+    likest = _likest({place.code: key(place.name) for place in missing}, offered)
+    skipped = []
+    for place in missing:
+        region, likeness = likest.get(place.code, (None, 0))
+        suggestion = region.code if region else ""
+        matching.unmatched.append(Unmatched(place.code, place.name, places[place], suggestion))
+        is_doubtful = not is_outside or likeness >= PROBABLY_THE_SAME
+        if not skipping and (is_doubtful or options.unknown_regions == "refuse"):
+            hint = "Add it (--create-regions)"
+            if region:
+                hint = (
+                    f"Did you mean {quoted(region.name)}? If so, say so once "
+                    f'(--region "{place.code}={region.code}"). If not, add it (--create-regions)'
+                )
+            report.refuse(
+                f"The study has no region {quoted(place.code)}. "
+                f"{hint} or leave it out (--skip-unknown-regions).",
+                places[place],
+            )
+        else:
+            skipped.append(quoted(place.name))
+    matching.unmatched.sort(key=lambda unmatched: not unmatched.suggestion)
+    if skipped and not covered:
+        report.refuse(
+            f"The study has none of these regions: {listed(skipped)}. "
+            'Add them (--create-regions) or match them (--region "NAME=CODE").'
+        )
+    elif skipped:
+        report.warn(f"Left out {counted(len(skipped), 'region')} not in the study: {listed(skipped)}.")
+
+
+def _likest(
+    names: Mapping[str, str], regions: Collection[RegionData]
+) -> dict[str, tuple[RegionData, float]]:
+    """For each name worth a suggestion, the region spelt most like it and how alike they are."""
+    spellings = [(s, r) for r in regions for s in {key(n) for n in (r.code, r.name, *r.aliases)}]
+    found = {}
+    for label, name in list(names.items())[: MOST_COMPARISONS // (len(spellings) + 1)]:
+        matcher = SequenceMatcher(b=name[:LONGEST_NAME])
+        scored = [(_likeness(name, spelling, matcher), region) for spelling, region in spellings]
+        likeness, region = max(scored, key=lambda pair: pair[0], default=(0, None))
+        if region and likeness >= WORTH_SUGGESTING:
+            found[label] = region, likeness
+    return found
+
+
+def _likeness(name: str, other: str, matcher: SequenceMatcher[str]) -> float:
+    if name.isdigit() or other.isdigit():
+        return float(name.lstrip("0") == other.lstrip("0"))  # A spreadsheet drops leading zeros.
+    matcher.set_seq1(other)
+    worth_it = matcher.real_quick_ratio() >= WORTH_SUGGESTING <= matcher.quick_ratio()
+    ratio = matcher.ratio() if worth_it else 0
+    shorter, longer = sorted((name, other), key=len)
+    starts_alike = len(commonprefix([name, other])) >= max(5, 0.7 * len(shorter))
+    if name == other or starts_alike or (len(shorter) >= 5 and shorter in longer):
+        return max(ratio, PROBABLY_THE_SAME)
+    return ratio

@@ -1,0 +1,6 @@
+from curation.importing.commands import ImportCommand
+
+
+class Command(ImportCommand):
+    help = "Add or update regions, with their parents, populations, aliases and covariates."
+    kind = "regions"
