@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from datetime import date
 
 from django.db import transaction
+from django.dispatch import Signal
 
 from curation.access import Actor
 from curation.actions.recording import change, lock_study
@@ -11,6 +12,9 @@ from curation.errors import NotFound
 from curation.models import Change, Role, Series
 from curation.periods import DAY, Window
 from curation.snapshot import SeriesData
+
+# Sent inside the transaction with `study`, when any of its series changed.
+counts_changed = Signal()
 
 
 @transaction.atomic
@@ -57,11 +61,15 @@ def save_counts(
         update_fields=["start", "values"],
     )
     Change.objects.bulk_create(history)
+    if rows:
+        counts_changed.send(Series, study=actor.study)
     return len(rows)
 
 
 def overlaid(stored: SeriesData | None, given: SeriesData) -> SeriesData | None:
     """The known days of both, from the first to the last; None if there are none."""
+    if stored is None and given.values and None not in (given.values[0], given.values[-1]):
+        return given
     known: dict[date, float] = {}
     for series in filter(None, (stored, given)):
         days = enumerate(series.values)

@@ -10,6 +10,7 @@ from django.db import transaction
 from curation.access import Actor
 from curation.actions.counts import save_counts
 from curation.actions.recording import lock_study
+from curation.actions.regions import _problems as region_problems
 from curation.actions.regions import save_regions
 from curation.actions.rounds import import_rounds
 from curation.errors import Refusal
@@ -120,6 +121,8 @@ def _planned(actor: Actor, reading: Reading) -> tuple[Plan, Preview]:
     study, options, report = actor.study, reading.options, reading.report.copy()
     regions = {region.code: region.data for region in study.regions.select_related("parent")}
     plan = PLANNERS[reading.kind](reading.found, regions, study.window, options, report)
-    for problem in region_problems(plan.regions.values(), regions | plan.regions):
-        report.refuse(problem.message, problem.where)
+    afterwards = regions | plan.regions
+    for region in plan.regions.values():
+        for problem in region_problems(region, afterwards):
+            report.refuse(problem.message, problem.where)
     return plan, preview_of(actor, reading.kind, options.round, plan, regions, report)

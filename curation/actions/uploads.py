@@ -48,18 +48,17 @@ def import_by_id(actor: Actor, pk: int) -> Import:
 
 
 def preview_for(actor: Actor, import_: Import) -> Preview | None:
-    """A preview of entries quotes a round, so it is hidden while it might tell the actor one."""
+    """The stored preview, less what would show the actor a timeline that they are entering."""
     actor.require(Role.MANAGER)
-    if import_.kind == ImportKind.ENTRIES and actor.open_rounds().exists():
-        if import_.created_by != actor.user or import_.stage == Import.Stage.IMPORTED:
-            raise Forbidden("This import may show a timeline on which you have a round open.")
-        if import_.preview:  # It may have been compared before that round was assigned.
-            return _without_comparison(Preview.model_validate(import_.preview))
-    return Preview.model_validate(import_.preview) if import_.preview else None
-
-
-def _without_comparison(preview: Preview) -> Preview:
-    return preview.model_copy(update={"items": []})
+    preview = Preview.model_validate(import_.preview) if import_.preview else None
+    names = "timeline__region__code", "timeline__definition__code"
+    blind = set(actor.open_rounds().values_list(*names))
+    if preview is None or import_.kind != ImportKind.ENTRIES or not blind:
+        return preview
+    if import_.created_by != actor.user:  # Even its warnings quote the files.
+        raise Forbidden("This import may show a timeline on which you have a round open.")
+    items = [item for item in preview.items if (item.region, item.code) not in blind]
+    return preview.model_copy(update={"items": items})
 
 
 def upload_files(

@@ -49,7 +49,9 @@ def plan_counts(
     # Totals are joined before they are differenced, so that one file can continue another.
     whole = _joined(matched, lambda o: (codes[o.place], o.series, o.cumulative), report).values()
     _doubt_the_kind(list(whole), report)
-    daily = _joined(_as_daily(list(whole), window, report), lambda o: (codes[o.place], o.series), report)
+    daily = _joined(
+        _as_daily(list(whole), window, report), lambda o: (codes[o.place], o.series), report
+    )
     if options.sum_into_parent:
         _add_sums_in_study(daily, Directory((dict(regions) | matching.regions).values()), report)
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
-from os.path import commonprefix
+from math import ceil
 
 from curation.actions.regions import LONGEST_NAME
 from curation.reading import limits
@@ -27,6 +27,7 @@ class Unmatched:
     name: str
     where: str
     suggestion: str = ""
+    suggestion_name: str = ""
 
 
 @dataclass
@@ -106,7 +107,7 @@ def match_places(
                 matching.codes[place] = code
                 _remember(matching, directory.regions[code], name, is_known=bool(found))
         elif len(found) > 1:
-            matching.unmatched.append(Unmatched(place.code, place.name, where, found[0]))
+            matching.unmatched.append(Unmatched(place.code, place.name, where))
             report.refuse(
                 f"{quoted(place.name)} could be {listed(found)}. Write its code, "
                 f'or say which (--region "{place.code}=CODE").',
@@ -168,7 +169,9 @@ def _refuse_mergers(
     first: dict[str, Place] = {}
     for place, code in matching.codes.items():
         if place.parent and (other := first.setdefault(code, place)).parent:
-            one, two = (directory.candidates(p) or [key(p.name)] for p in (place.parent, other.parent))
+            one, two = (
+                directory.candidates(p) or [key(p.name)] for p in (place.parent, other.parent)
+            )
             if one != two:
                 report.refuse(
                     f"{quoted(place.name)} is in both {other.parent.name} and "
@@ -196,7 +199,9 @@ def _create(
             parent = known[0] if len(known) == 1 else region_for(place.parent, tracked=False)
         code = made.get((place.code.casefold(), parent))
         if code is None and place.code == place.name and not parent:
-            code = next((c for c in new.candidates(place) if new.regions[c].name == place.name), None)
+            code = next(
+                (c for c in new.candidates(place) if new.regions[c].name == place.name), None
+            )
         if code is None:
             is_taken = place.code in directory.regions or place.code in new.regions
             code = f"{place.code}, {parent}" if is_taken and parent else place.code
@@ -237,8 +242,8 @@ def _report_missing(
     skipped = []
     for place in missing:
         region, likeness = likest.get(place.code, (None, 0))
-        suggestion = region.code if region else ""
-        matching.unmatched.append(Unmatched(place.code, place.name, places[place], suggestion))
+        suggestion = (region.code, region.name) if region else ("", "")
+        matching.unmatched.append(Unmatched(place.code, place.name, places[place], *suggestion))
         is_doubtful = not is_outside or likeness >= PROBABLY_THE_SAME
         if not skipping and (is_doubtful or options.unknown_regions == "refuse"):
             hint = "Add it (--create-regions)"
@@ -261,7 +266,9 @@ def _report_missing(
             'Add them (--create-regions) or match them (--region "NAME=CODE").'
         )
     elif skipped:
-        report.warn(f"Left out {counted(len(skipped), 'region')} not in the study: {listed(skipped)}.")
+        report.warn(
+            f"Left out {counted(len(skipped), 'region')} not in the study: {listed(skipped)}."
+        )
 
 
 def _likest(
@@ -286,7 +293,7 @@ def _likeness(name: str, other: str, matcher: SequenceMatcher[str]) -> float:
     worth_it = matcher.real_quick_ratio() >= WORTH_SUGGESTING <= matcher.quick_ratio()
     ratio = matcher.ratio() if worth_it else 0
     shorter, longer = sorted((name, other), key=len)
-    starts_alike = len(commonprefix([name, other])) >= max(5, 0.7 * len(shorter))
-    if name == other or starts_alike or (len(shorter) >= 5 and shorter in longer):
+    stem = shorter[: max(5, ceil(0.7 * len(shorter)))]  # As in Czechia and Czech Republic.
+    if name == other or (len(stem) >= 5 and (longer.startswith(stem) or shorter in longer)):
         return max(ratio, PROBABLY_THE_SAME)
     return ratio

@@ -34,7 +34,8 @@ class Item(Data):
     """One timeline, series or region. `summary` tells what the files say of it."""
 
     region: str
-    subject: str
+    code: str
+    name: str
     outcome: Outcome
     summary: str
 
@@ -56,6 +57,10 @@ class Preview(Data):
     changed: int
     unchanged: int
     items: list[Item]
+
+    @property
+    def total(self) -> int:
+        return self.added + self.changed + self.unchanged
 
     @property
     def unit(self) -> str:
@@ -102,7 +107,9 @@ def _timeline_items(actor: Actor, kind: str, plan: Plan, report: Report) -> Iter
     """Even "unchanged" would tell a blind actor what a round says, so those are not compared."""
     names = "timeline__region__code", "timeline__definition__code"
     visible = actor.rounds().filter(kind=kind, submitted_at__isnull=False)
-    wanted = {pk: (r, n) for pk, r, n in visible.values_list("pk", *names) if (r, n) in plan.timelines}
+    wanted = {
+        pk: (r, n) for pk, r, n in visible.values_list("pk", *names) if (r, n) in plan.timelines
+    }
     contents = contents_of(visible.filter(pk__in=wanted))
     stored = {wanted[pk]: data for pk, data in contents.items()}
     blind = set(actor.open_rounds().exclude(kind=kind).values_list(*names))
@@ -123,7 +130,9 @@ def _timeline_items(actor: Actor, kind: str, plan: Plan, report: Report) -> Iter
         if outcome != Outcome.UNCHANGED:
             written.add((region, npi))
         summary = _entries_in_words(data, definitions[npi])
-        yield Item(region=region, subject=definitions[npi].name, outcome=outcome, summary=summary)
+        yield Item(
+            region=region, code=npi, name=definitions[npi].name, outcome=outcome, summary=summary
+        )
     if replaced := sorted(f"{npi} in {region}" for region, npi in written & begun):
         report.warn(f"This replaces and submits rounds that are under way: {listed(replaced, 5)}.")
     if kind != RoundKind.FINAL:
@@ -149,7 +158,9 @@ def _series_items(actor: Actor, plan: Plan) -> Iterator[Item]:
     rows = Series.objects.filter(region__study=actor.study, name__in={n for _r, n in plan.counts})
     stored = {
         (region, name): SeriesData(start=start, values=values)
-        for region, name, start, values in rows.values_list("region__code", "name", "start", "values")
+        for region, name, start, values in rows.values_list(
+            "region__code", "name", "start", "values"
+        )
     }
     for (region, name), series in plan.counts.items():
         before = stored.get((region, name))
@@ -159,7 +170,7 @@ def _series_items(actor: Actor, plan: Plan) -> Iterator[Item]:
         if name in ("cases", "deaths"):
             summary += f", {sum(known):,.0f} in all"
         outcome = _outcome(before, before and overlaid(before, series))
-        yield Item(region=region, subject=name, outcome=outcome, summary=summary)
+        yield Item(region=region, code=name, name=name, outcome=outcome, summary=summary)
 
 
 def _region_items(plan: Plan, regions: Mapping[str, RegionData]) -> Iterator[Item]:
@@ -173,7 +184,8 @@ def _region_items(plan: Plan, regions: Mapping[str, RegionData]) -> Iterator[Ite
         ]
         yield Item(
             region=code,
-            subject=region.name,
+            code=code,
+            name=region.name,
             outcome=_outcome(regions.get(code), region),
             summary="; ".join(str(fact) for fact in facts if fact),
         )

@@ -1,8 +1,7 @@
 """What the loaders share: finding files, and reading them with the importers' own readers."""
 
 import os
-from collections.abc import Iterable, Mapping
-from datetime import date
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TypeVar
 
@@ -13,7 +12,7 @@ from curation.importing.matching import Directory
 from curation.importing.series import Values, as_series, rises
 from curation.importing.timelines import assemble
 from curation.periods import DAY, Window
-from curation.reading.claims import Claims, Observations, Place
+from curation.reading.claims import Claims, Place
 from curation.reading.files import File, files_at
 from curation.reading.layouts.base import Reader
 from curation.reading.layouts.catalogue import COUNTS, ENTRIES
@@ -55,7 +54,11 @@ class Loading:
             raise NotFound(f"There is no {names[0]} anywhere under {self.folder}.")
         paths = self._paths[name.lower()]
         # Of several, those in a folder named after the study are meant.
-        paths = [p for p in paths if self.study.slug.partition("_")[0] in p.relative_to(self.folder).parts] or paths
+        paths = [
+            p
+            for p in paths
+            if self.study.slug.partition("_")[0] in p.relative_to(self.folder).parts
+        ] or paths
         files = files_at(paths)
         if len({file.data for file in files}) > 1:
             raise Refusal(f"There are different files called {name}: {listed(paths)}.")

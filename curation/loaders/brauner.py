@@ -37,7 +37,9 @@ def load(folder: Path) -> Loading:
         raise loading.wrong(daily, f"It lacks days of {short.place.name}.")
 
     table = loading.table(sheet)
-    columns = [table.required_column(h) for h in ("Country code", "Country code 3 digit", "Country")]
+    columns = [
+        table.required_column(h) for h in ("Country code", "Country code 3 digit", "Country")
+    ]
     for row in table.rows:
         code, *others = map(row.name, columns)
         aliases = tuple(name for name in others if name != names[code])

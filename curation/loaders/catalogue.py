@@ -8,7 +8,13 @@ from curation.loaders import banholzer, brauner, ge, sharma
 from curation.loaders.base import Loading
 from curation.reading.text import listed
 
-LOADERS: dict[str, Callable[[Path], Loading]] = {"sharma": sharma.load, "brauner": brauner.load, "banholzer": banholzer.load, "banholzer_regions": banholzer.load_separate_regions, "ge": ge.load}
+LOADERS: dict[str, Callable[[Path], Loading]] = {
+    "sharma": sharma.load,
+    "brauner": brauner.load,
+    "banholzer": banholzer.load,
+    "banholzer_regions": banholzer.load_separate_regions,
+    "ge": ge.load,
+}
 
 
 def read_published(name: str, folder: Path) -> Loading:

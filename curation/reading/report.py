@@ -7,7 +7,10 @@ from curation.reading.dates import DateOrder
 from curation.reading.text import counted, listed
 
 MOST_PROBLEMS = 5000
-END_CONVENTIONS = {False: "the last day with the measure", True: "the first day without the measure"}
+END_CONVENTIONS = {
+    False: "the last day with the measure",
+    True: "the first day without the measure",
+}
 
 
 @dataclass
@@ -39,7 +42,9 @@ class Conventions:
             self.separator and f"{self.separator}-separated",
             self.dates and f"dates {DateOrder(self.dates).label}",
             self.decimal and f"decimal {self.decimal}",
-            "" if self.end_exclusive is None else f"an end is {END_CONVENTIONS[self.end_exclusive]}",
+            ""
+            if self.end_exclusive is None
+            else f"an end is {END_CONVENTIONS[self.end_exclusive]}",
             f"{listed(self.cumulative)} as running totals" if self.cumulative else "",
         ]
         return list(filter(None, facts))

@@ -20,7 +20,7 @@ from curation.reading.layouts.series import (
     series_of_file,
 )
 from curation.reading.table import Row, Table
-from curation.reading.text import listed, quoted
+from curation.reading.text import listed
 
 
 def _read_long(table: Table, codebook: Codebook, *, own: bool) -> Iterator[Observations]:

@@ -104,5 +104,3 @@ class JhuPlaces(PlaceColumns):
 
 def is_jhu(header: Header) -> bool:
     return header.has("province_state") and header.has("country_region")
-
-
