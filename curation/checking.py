@@ -23,19 +23,12 @@ WAIVER_FIELDS = ("waived_at", "waived_by", "waiver_reason")
 @transaction.atomic
 def check_everything(study: Study) -> None:
     checkup = lock_findings(study)
-    checkup.basis = _basis(study)
-    material = whole_material(study)
-    _store(study, material, material.all_batches(), study.timelines.active(), study.findings.all())
+    checkup.setup, checkup.counts = _setup_digest(study), _last_change_of_counts(study)
+    material, timelines = _material(study), study.timelines.active()
+    _add_rounds(material, timelines, evidence=True)
+    _add_counts(material, study)
+    _store(study, material, material.all_batches(), timelines, study.findings.all())
     checkup.save()
-
-
-def whole_material(study: Study) -> Material:
-    material = _material(study)
-    _add_rounds(material, study.timelines.active(), evidence=True)
-    series = Series.objects.filter(region__study=study, name__in=CHECKED_SERIES)
-    for code, name, start, values in series.values_list("region__code", "name", "start", "values"):
-        material.counts.setdefault(code, {})[name] = SeriesData(start=start, values=values)
-    return material
 
 
 def check_timelines(study: Study, timelines: Collection[Timeline], **_signal: Any) -> None:
@@ -62,14 +55,23 @@ def check_timelines(study: Study, timelines: Collection[Timeline], **_signal: An
     _store(study, material, batches, read, stored)
 
 
+@transaction.atomic
 def check_if_outdated(study: Study, **_signal: Any) -> None:
-    if not is_up_to_date(study):
+    """Catch up with any change to the window, codebook, regions, counts or the checks themselves."""
+    checkup = lock_findings(study)
+    if checkup.setup != _setup_digest(study):
         check_everything(study)
+    elif checkup.counts != (latest := _last_change_of_counts(study)):
+        material, stored = _material(study), study.findings.filter(scope=Scope.COUNTS)
+        _add_counts(material, study)
+        _store(study, material, material.count_batches(), Timeline.objects.none(), stored)
+        checkup.counts = latest
+        checkup.save()
 
 
 def is_up_to_date(study: Study) -> bool:
-    """False if the window, codebook, regions, counts or checks changed since the last checkup."""
-    return Checkup.objects.filter(study=study, basis=_basis(study)).exists()
+    current = {"setup": _setup_digest(study), "counts": _last_change_of_counts(study)}
+    return Checkup.objects.filter(study=study, **current).exists()
 
 
 def lock_findings(study: Study) -> Checkup:
@@ -85,15 +87,19 @@ def region_tree(study: Study) -> dict[str, RegionData]:
     }
 
 
-def _basis(study: Study) -> str:
+def _setup_digest(study: Study) -> str:
     facts = (
         [(check.code, check.explanation) for check in CHECKS.values()],
         study.window,
         study.codebook().model_dump(exclude={"definitions": {"__all__": {"guidance", "aliases"}}}),
         list(study.regions.order_by("pk").values_list("pk", "name", "parent", "tracked")),
-        study.changes.filter(timeline=None, action="stored counts of").aggregate(Max("pk")),
     )
     return hashlib.sha256(repr(facts).encode()).hexdigest()
+
+
+def _last_change_of_counts(study: Study) -> int:
+    changes = study.changes.filter(timeline=None, action__contains="counts")
+    return changes.aggregate(last=Max("pk", default=0))["last"]
 
 
 def _material(study: Study) -> Material:
@@ -102,6 +108,12 @@ def _material(study: Study) -> Material:
         tracker.data(set(tracker.mapping.regions.values())) for tracker in study.trackers.all()
     ]
     return material
+
+
+def _add_counts(material: Material, study: Study) -> None:
+    series = Series.objects.filter(region__study=study, name__in=CHECKED_SERIES)
+    for code, name, start, values in series.values_list("region__code", "name", "start", "values"):
+        material.counts.setdefault(code, {})[name] = SeriesData(start=start, values=values)
 
 
 def _add_rounds(material: Material, timelines: QuerySet[Timeline], *, evidence: bool) -> None:

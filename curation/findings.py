@@ -102,7 +102,8 @@ def likenesses(findings: FindingQuerySet) -> QuerySet[Finding, tuple[str, int]]:
     return (
         findings.values_list("likeness")
         .annotate(size=Count("pk"))
-        .order_by(Min("severity"), Min("timeline__definition__position"), Min("start"), "likeness")
+        .alias(worst=Min("severity"), npi=Min("timeline__definition__position"), first=Min("start"))
+        .order_by("worst", "npi", "first", "likeness")
     )
 
 

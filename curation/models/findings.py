@@ -126,11 +126,12 @@ class Finding(models.Model):
 class Checkup(models.Model):
     """The last check of a whole study. Whoever writes findings locks this row first.
 
-    `basis` is a digest of what it read besides timelines, which are checked as they change.
+    `setup` is a digest of the set-up that it read, and `counts` the id of their latest change.
     """
 
     study = models.OneToOneField(Study, models.CASCADE, related_name="checkup")
-    basis = models.CharField(max_length=64, blank=True)
+    setup = models.CharField(max_length=64, blank=True)
+    counts = models.BigIntegerField(default=0)
 
     def __str__(self) -> str:
         return f"Checks of {self.study}"

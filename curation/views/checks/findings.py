@@ -132,7 +132,7 @@ def _page(request: HttpRequest, actor: Actor, refusal: Refusal | None = None) ->
         "refusal": refusal,
         "ticked": {*request.POST.getlist("finding"), *request.POST.getlist("like")},
     }
-    if chosen.keys() - {"waived"}:
+    if form.errors or chosen.keys() - {"waived"}:
         if "like" in chosen:
             page = page_of(request, findings)
             rows = [queries.Cluster([finding], 1) for finding in page]
