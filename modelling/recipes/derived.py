@@ -60,8 +60,7 @@ def _conditions(
 ) -> list[Condition]:
     """From the mildest to the strictest."""
     npi = definition.code
-    by_intensity = layout in (Layout.WEEKLY_GROWTH, Layout.VACCINATION)
-    if definition.kind == Kind.SHARE or (definition.kind == Kind.LEVEL and by_intensity):
+    if definition.kind == Kind.SHARE or (definition.kind == Kind.LEVEL and layout.is_of_growth):
         return [Condition(npi=npi, test=Question.INTENSITY)]
     if definition.kind == Kind.ON_OFF or not days:
         return [Condition(npi=npi)]

@@ -39,7 +39,7 @@ RecipeName = Annotated[
 
 
 def option(default: Any, title: str, description: str = "", **bounds: Any) -> Any:
-    return Field(default, title=title, description=description, **bounds)
+    return Field(default, title=title, description=description, validate_default=True, **bounds)
 
 
 def days(default: int | None, title: str, description: str = "", least: int = 0) -> Any:
@@ -113,19 +113,19 @@ class CountOptions(Data):
         True, "Mask backlog dumps", "Single days far above the fortnight around them."
     )
     mask_first_days: int = days(
-        0, "Mask the first days", "Their counts stem from infections before the window."
+        0, "First days masked", "Their counts stem from infections before the window."
     )
     mask_before: date | None = option(None, "Mask before")
     mask_from: date | None = option(None, "Mask from")
     threshold: int = option(
-        0, "Mask until the total reaches", "Early counts are mostly imported.", ge=0, le=10**9
+        0, "Mask until a total of", "Early counts are mostly imported.", ge=0, le=10**9
     )
     zero_on_crossing: bool = option(False, "Count the day the total is reached as zero")
     days_after_variant: int | None = days(
-        None, "Mask after the variant", "Days after it passes its threshold. Blank for no mask."
+        None, "Days kept after a variant", "Once it passes its threshold. Blank for no mask."
     )
     days_after_lifting: int | None = days(
-        None, "Mask after a lifting", "Days after the first one. Blank for no mask."
+        None, "Days kept after a lifting", "From the first one. Blank for no mask."
     )
     days_earlier: int = days(0, "Move counts earlier by", "Days.")
     divide_by: str = option(

@@ -7,6 +7,7 @@ reported together. The *layout* decides which rows the matrix has.
 
 import hashlib
 import json
+import re
 from collections import Counter
 from collections.abc import Mapping
 from enum import StrEnum
@@ -24,6 +25,8 @@ from modelling.recipes.options import ColumnName, RecipeName
 PLACEBO = "placebo"
 VACCINATION = "vaccination"
 MOST_FEATURES = 200
+# PostgreSQL cannot store it.
+NULL_IN_JSON = re.compile(r"(?<!\\)(\\\\)*\\u0000")
 # Columns that the engine may add beside the features.
 RESERVED_NAMES = RESERVED_CODES | {
     *("ascertainment", "fatality", "held_out_cases", "held_out_deaths"),
@@ -68,6 +71,10 @@ class Layout(StrEnum):
             Layout.VACCINATION: "Daily growth ratios, once vaccination begins",
         }[self]
 
+    @property
+    def is_of_growth(self) -> bool:
+        return self in (Layout.WEEKLY_GROWTH, Layout.VACCINATION)
+
 
 class Condition(Data):
     npi: str
@@ -104,7 +111,7 @@ class Feature(Data):
     when: tuple[Condition, ...] = Field(min_length=1, max_length=50)
     combine: Literal["all", "any", "mean"] = "all"
     delay: int = Field(0, ge=0, le=365)
-    holiday_floor: float = Field(0, ge=0, le=1)
+    holiday_floor: float = Field(0.0, ge=0, le=1)
     optional: bool = False
 
     @property
@@ -115,6 +122,8 @@ class Feature(Data):
     def description(self) -> str:
         word = " or " if self.combine == "any" else " and "
         text = word.join(map(str, self.when))
+        if len(self.npis) == 1 and self.combine != "mean":
+            text = text.replace(f"{word}{self.npis[0]} ", word)
         if self.combine == "mean" and len(self.when) > 1:
             text = f"the mean of {text}"
         return f"{text}, {self.delay} days later" if self.delay else text
@@ -169,6 +178,14 @@ class Recipe(Data):
         for group in self.groups:
             if group.name in names and group.features != (group.name,):
                 raise ValueError(f"{group.name} is the name of both a feature and a group.")
+        return self
+
+    @pydantic.model_validator(mode="after")
+    def _can_be_used(self) -> Self:
+        if self.regions.hold_out and self.layout.is_of_growth:
+            raise ValueError("Growth ratios are held out in the model's settings, not the recipe.")
+        if NULL_IN_JSON.search(self.model_dump_json()):
+            raise ValueError("A recipe cannot hold the null character.")
         return self
 
     @property

@@ -15,7 +15,7 @@ from django.http import QueryDict
 from curation.codebook import Codebook
 from curation.errors import Problem, Refusal
 from modelling.recipes.schema import PLACEBO, VACCINATION, Layout, Question, Recipe
-from modelling.views.recipes.option_forms import SECTIONS, OptionsForm
+from modelling.views.recipes.option_forms import SECTIONS, NumberField, OptionsForm
 
 USED, OFF, MASKS_ONLY = "used", "off", "masks_only"
 GENERATED = (PLACEBO, VACCINATION)
@@ -37,7 +37,7 @@ class ConditionForm(forms.Form):
 
     npi = forms.CharField(label="NPI")
     test = forms.ChoiceField(choices=[(question, question.label) for question in Question])
-    value = forms.FloatField(required=False)
+    value = NumberField(required=False)
 
     def clean(self) -> None:
         """The page hides the value where the test takes none, so one left there is ignored."""
@@ -59,7 +59,7 @@ class FeatureForm(NamedForm):
         label="On when", choices=[("all", "All hold"), ("any", "Any holds"), ("mean", "Mean")]
     )
     delay = forms.IntegerField(label="Delay in days", initial=0)
-    holiday_floor = forms.FloatField(label="Least on holidays", initial=0)
+    holiday_floor = NumberField(label="Least on holidays", initial=0)
 
     conditions: list[ConditionForm]
 

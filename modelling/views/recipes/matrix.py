@@ -58,6 +58,7 @@ def feature_rows(request: HttpRequest, actor: Actor, number: int) -> HttpRespons
         "recipe": recipe,
         "outcome": outcome,
         "region": region,
+        "missing": asked if asked != region else "",
         "regions": sorted((unit.name, label) for label, unit in outcome.units.items()),
         "columns": columns,
         "page": page,

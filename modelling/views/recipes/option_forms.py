@@ -8,6 +8,7 @@ from django import forms
 from django.http import QueryDict
 from pydantic.fields import FieldInfo
 
+from curation.reading.numbers import written
 from curation.validation import in_words
 from modelling.recipes.options import Control
 from modelling.recipes.schema import Layout, Recipe
@@ -31,6 +32,13 @@ LAYOUTS_OF = {
     "growth": (Layout.WEEKLY_GROWTH, Layout.VACCINATION),
     "vaccination": (Layout.VACCINATION,),
 }
+
+
+class NumberField(forms.FloatField):
+    """Shows 6 rather than 6.0."""
+
+    def prepare_value(self, value: Any) -> Any:
+        return written(value) if isinstance(value, float) else value
 
 
 class LinesField(forms.CharField):
@@ -110,7 +118,7 @@ def _field(info: FieldInfo) -> forms.Field:
         return forms.DateField(required=False, widget=widget, input_formats=["%Y-%m-%d"], **words)
     plain = {bool: forms.BooleanField, str: forms.CharField, int: forms.IntegerField}
     required = kind in (int, float) and not may_be_blank
-    return plain.get(kind, forms.FloatField)(required=required, **words)
+    return plain.get(kind, NumberField)(required=required, **words)
 
 
 def _worded(info: FieldInfo, value: Any) -> str:
@@ -118,4 +126,4 @@ def _worded(info: FieldInfo, value: Any) -> str:
         return ", ".join(field.lines(value))
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return in_words(value) if isinstance(value, date) else str(value)
+    return in_words(value) if isinstance(value, date) else str(field.prepare_value(value))
