@@ -25,8 +25,7 @@ def store(source: Path, folder: str) -> None:
     discard(folder)
     try:
         for name in KEPT_FILES:
-            with (source / name).open("rb") as file:
-                default_storage.save(f"{folder}/{name}", File(file))
+            _save(source / name, f"{folder}/{name}")
     except Exception as error:  # Each storage raises its own kinds.
         discard(folder)
         cause = getattr(error, "strerror", None) or error
@@ -40,3 +39,11 @@ def discard(folder: str) -> None:
             default_storage.delete(f"{folder}/{name}")
         except Exception as error:
             logger.warning("%s/%s could not be removed: %s", folder, name, error)
+
+
+def _save(path: Path, name: str) -> None:
+    # A storage would choose another name, under which nobody would look.
+    if default_storage.exists(name):
+        raise FileExistsError(f"{name} is in the way")
+    with path.open("rb") as file:
+        default_storage.save(name, File(file))

@@ -32,7 +32,7 @@ MOST_PROBLEMS = 10
 
 
 def read_line_list(data: bytes, outcome: str, window: Window, options: Options) -> pd.DataFrame:
-    """A column of dates for onset, the outcome, and any other stage of illness that the file has."""
+    """A column of dates for onset, the outcome, and any other stage of illness in the file."""
 
     def header_in(rows: Rows) -> int | None:
         headers = (Header(row, options.columns) for row in rows[:TOP_ROWS])

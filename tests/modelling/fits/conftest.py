@@ -1,0 +1,1 @@
+from tests.fixtures.fits import *  # noqa: F403
