@@ -12,6 +12,7 @@ pytest_plugins = [
     "tests.fixtures.processes",
     "tests.fixtures.browser",
     "tests.fixtures.servers",
+    "tests.fixtures.fits",
 ]
 
 settings.register_profile(

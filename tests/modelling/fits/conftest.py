@@ -1,1 +1,0 @@
-from tests.fixtures.fits import *  # noqa: F403
