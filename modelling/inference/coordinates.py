@@ -14,23 +14,27 @@ import numpy as np
 from jax import Array
 
 from modelling.inference.curvature import Arrowhead
+from modelling.inference.kinks import bend, unbend
 from modelling.inference.layout import Layout
-from modelling.inference.posterior import Point, Pooling
+from modelling.inference.posterior import Point, Posterior
 
+# The noise has most of the dimensions and matters least. Slowed down, it allows longer steps.
+NOISE_PACE = 0.4
 DRAWS_TO_TRUST_SPREAD = 20
 DRAWS_PER_EFFECTIVE_DRAW = 3
 
 
 class Coordinates(NamedTuple):
     common_centre: np.ndarray  # [common]
+    unbent_centre: np.ndarray  # [common]
     common_factor: np.ndarray  # [common, common]
+    kinks: np.ndarray  # [common]
     local_centre: np.ndarray  # [regions, local]
     basis: np.ndarray  # [regions, local, directions]
     coupling: np.ndarray  # [regions, directions, shared]
     pooled_scale: np.ndarray  # [common], 1 at the pooled scale
     prior_share: np.ndarray  # [regions, directions]: the pooled prior's share of the precision
     prior_pull: np.ndarray  # [regions, directions]: that prior's pull on the centre
-    noise_pace: float
 
     @classmethod
     def around(
@@ -39,10 +43,11 @@ class Coordinates(NamedTuple):
         precision: Arrowhead,
         common_factor: np.ndarray,
         layout: Layout,
-        pooling: Pooling | None,
+        posterior: Posterior,
     ) -> Self:
         common, local, _ = layout.split(centre)
-        scale, pooled, _ = layout.split(layout.flatten(dict.fromkeys(pooling or (), 1)))
+        scale, pooled, _ = layout.split(layout.flatten(dict.fromkeys(posterior.pooling or (), 1)))
+        kinks = common_kinks(posterior, layout)
         prior_precision = pooled * np.exp(-2 * scale @ common)
         whitening = np.linalg.inv(np.linalg.cholesky(precision.blocks)).mT
         prior_share, rotation = np.linalg.eigh(
@@ -51,14 +56,15 @@ class Coordinates(NamedTuple):
         basis = whitening @ rotation
         return cls(
             common_centre=common,
+            unbent_centre=unbend(common, kinks),
             common_factor=common_factor,
+            kinks=kinks,
             local_centre=local,
             basis=basis,
             coupling=basis.mT @ precision.border,
             pooled_scale=scale,
             prior_share=prior_share.clip(0, 1),
             prior_pull=np.einsum("rld,rl->rd", basis, prior_precision * local),
-            noise_pace=noise_pace(layout),
         )
 
     def point(self, position: Array, layout: Layout) -> tuple[Point, Array]:
@@ -68,26 +74,25 @@ class Coordinates(NamedTuple):
 
     def parts(self, position: Array, layout: Layout) -> tuple[Array, Array, Array, Array]:
         common, local, noise = layout.split(position)
-        offset = self.common_factor @ common
-        mean, precision = self._conditional(offset, jnp)
+        common, slope = bend(self.unbent_centre + self.common_factor @ common, self.kinks)
+        mean, precision = self._conditional(common - self.common_centre, jnp)
         local = jnp.einsum("rld,rd->rl", self.basis, mean + local / jnp.sqrt(precision))
         return (
-            self.common_centre + offset,
+            common,
             self.local_centre + local,
-            self.noise_pace * noise,
-            -jnp.sum(jnp.log(precision)) / 2,
+            NOISE_PACE * noise,
+            jnp.sum(jnp.log(slope)) - jnp.sum(jnp.log(precision)) / 2,
         )
 
     def position(self, vector: np.ndarray, layout: Layout) -> np.ndarray:
         """Where a flat vector of parameters lies in these coordinates."""
         common, local, noise = layout.split(vector)
-        offset = common - self.common_centre
-        mean, precision = self._conditional(offset, np)
+        mean, precision = self._conditional(common - self.common_centre, np)
         local = np.linalg.solve(self.basis, (local - self.local_centre)[..., None])[..., 0]
         return layout.join(
-            np.linalg.solve(self.common_factor, offset),
+            np.linalg.solve(self.common_factor, unbend(common, self.kinks) - self.unbent_centre),
             (local - mean) * np.sqrt(precision),
-            noise / self.noise_pace,
+            noise / NOISE_PACE,
         )
 
     def _conditional(self, offset: Any, xp: Any) -> tuple[Any, Any]:
@@ -99,8 +104,8 @@ class Coordinates(NamedTuple):
         return -pull / precision, precision
 
 
-def noise_pace(layout: Layout) -> float:
-    return 0.5
+def common_kinks(posterior: Posterior, layout: Layout) -> np.ndarray:
+    return layout.flatten(posterior.kinks)[: layout.common_size]
 
 
 def common_factor(precision: Arrowhead, draws: np.ndarray | None = None) -> np.ndarray:

@@ -100,6 +100,11 @@ class Posterior(ABC):
         return None
 
     @property
+    def kinks(self) -> Block:
+        """For shared parameters with a Laplace prior, how far its log slope drops at zero."""
+        return {}
+
+    @property
     def combination(self) -> Combination:
         return "multiplicative"
 

@@ -1,5 +1,7 @@
 """Log densities up to a constant, summed, and transformations with their log Jacobians."""
 
+from typing import Any
+
 import jax
 import jax.numpy as jnp
 from jax import Array
@@ -23,6 +25,11 @@ def log_half_normal(log_x: Array, scale: ArrayLike) -> Array:
 
 def asymmetric_laplace(x: Array, scale: ArrayLike, asymmetry: ArrayLike) -> Array:
     return -jnp.sum(jnp.where(x < 0, -x / asymmetry, x * asymmetry) / scale)
+
+
+def laplace_kink(scale: Any, asymmetry: Any) -> Any:
+    """For `Posterior.kinks`."""
+    return (asymmetry + 1 / asymmetry) / scale
 
 
 def above(x: Array, minimum: ArrayLike, width: ArrayLike) -> tuple[Array, Array]:

@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from modelling.inference.chains import Chains, Tuning
-from modelling.inference.coordinates import Coordinates, common_factor
+from modelling.inference.coordinates import NOISE_PACE, Coordinates, common_factor, common_kinks
 from modelling.inference.curvature import Arrowhead, climb, expand
 from modelling.inference.errors import FitError
+from modelling.inference.kinks import unbend
 from modelling.inference.layout import Layout
 from modelling.inference.posterior import Posterior
 from modelling.inference.settings import SamplerSettings
@@ -88,7 +89,7 @@ class Warmup:
     def _coordinates(
         self, centre: np.ndarray, precision: Arrowhead, factor: np.ndarray
     ) -> Coordinates:
-        return Coordinates.around(centre, precision, factor, self.layout, self.posterior.pooling)
+        return Coordinates.around(centre, precision, factor, self.layout, self.posterior)
 
     def _scatter(self, coordinates: Coordinates) -> None:
         """Start the chains apart, pulling in any that lands where the density is negligible."""
@@ -96,7 +97,7 @@ class Warmup:
         floor = self.chains.place(coordinates, np.zeros(shape)).stats["lp"]
         floor -= WORST_START * (self.layout.size + 10)
         directions = self.random.standard_normal(shape)
-        directions[:, self.layout.noise_start :] /= coordinates.noise_pace
+        directions[:, self.layout.noise_start :] /= NOISE_PACE
         positions, lost = directions, np.ones((self.chains.count, 1), dtype=bool)
         for spread in START_SPREADS:
             positions = np.where(lost, spread * directions, positions)
@@ -131,7 +132,8 @@ class Warmup:
         expansions = (expand(self.posterior, layout, sample) for sample in samples)
         precision = Arrowhead.mean([found.precision for found in expansions if found] or [fallback])
 
-        factor = common_factor(precision, pooled[:, : layout.common_size].astype(float))
+        common = unbend(pooled[:, : layout.common_size], common_kinks(self.posterior, layout))
+        factor = common_factor(precision, common)
         coordinates = self._coordinates(centre, precision, factor)
         positions = [coordinates.position(vector, layout) for vector in vectors[:, -1]]
         self.chains.place(coordinates, np.array(positions))

@@ -73,6 +73,12 @@ class SecondWave(Posterior):
     def pooling(self) -> Pooling:
         return Pooling(local="walk_steps", scale="log_walk_sd")
 
+    @property
+    def kinks(self) -> Block:
+        if self.effect_family != "asymmetric_laplace":
+            return {}
+        return {"beta": priors.laplace_kink(self.priors.effect_scale, self.priors.effect_asymmetry)}
+
     def start(self) -> Point:
         return self.guess
 
