@@ -1,9 +1,10 @@
 """Several chains of NumPyro's NUTS, moved together in one set of coordinates."""
 
+import math
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import jax
 import jax.numpy as jnp
@@ -17,6 +18,9 @@ from modelling.inference.layout import Layout
 from modelling.inference.posterior import Block, Posterior
 
 UNKNOWN_POTENTIAL = 1e30
+# A standard normal turns back after a time of π, so three strides of this length just get there.
+STRIDE_TIME = 1.15
+LONGEST_STRIDE = 8
 
 
 class State(NamedTuple):
@@ -34,8 +38,22 @@ class Draw(NamedTuple):
 
 
 class Tuning(NamedTuple):
+    """Each leaf of a NUTS tree is a `stride` of several leapfrog steps.
+
+    Any reversible, volume-preserving move may serve as a leaf, and on long vectors the tree's
+    bookkeeping costs half as much again as a gradient.
+    """
+
     step_size: float
+    stride: int
     depth: int
+
+    @classmethod
+    def of(cls, step_size: float, tree_depth: int) -> Self:
+        """Take fewer than 2**tree_depth steps in a draw."""
+        longest = min(LONGEST_STRIDE, max(2 ** (tree_depth - 3), 1))
+        stride = min(math.ceil(STRIDE_TIME / step_size), longest)
+        return cls(float(step_size), stride, tree_depth - math.ceil(math.log2(stride)))
 
 
 def _transition(
@@ -54,13 +72,19 @@ def _transition(
     def kinetic(_: Array, momentum: Array) -> Array:
         return momentum @ momentum / 2
 
+    def stride(step_size: Array, mass: Array, start: tuple[Array, ...]) -> IntegratorState:
+        _, leapfrog = velocity_verlet(potential, kinetic)
+        return jax.lax.fori_loop(
+            0, tuning.stride, lambda _, at: leapfrog(step_size, mass, at), IntegratorState(*start)
+        )
+
     momentum_key, tree_key = jax.random.split(jax.random.wrap_key_data(seed, impl="threefry2x32"))
     momentum = jax.random.normal(momentum_key, state.position.shape)
     # With our own kinetic energy, NumPyro uses its mass matrix only to weigh the test for a U-turn.
     # The slow noise gets no say, or its sheer number of dimensions would outvote the rest.
     turn_weights = (jnp.arange(layout.size) < layout.noise_start).astype(momentum.dtype)
     tree = build_tree(
-        velocity_verlet(potential, kinetic)[1],
+        stride,
         kinetic,
         IntegratorState(state.position, momentum, state.potential, state.gradient),
         turn_weights,
@@ -71,7 +95,7 @@ def _transition(
     common, local, noise, log_jacobian = coordinates.parts(tree.z_proposal, layout)
     stats = {
         "diverging": tree.diverging,
-        "n_steps": tree.num_proposals,
+        "n_steps": tree.num_proposals * tuning.stride,
         "tree_depth": tree.depth,
         "acceptance_rate": tree.sum_accept_probs / tree.num_proposals,
         "energy": tree.z_proposal_energy,
@@ -130,13 +154,13 @@ class Chains(AbstractContextManager["Chains"]):
             for batch in np.split(positions, self._batches)
         ]
         # A step of no length evaluates the density without compiling it a second time.
-        draw = self.advance(1, Tuning(step_size=0.0, depth=1))
+        draw = self.advance(1, Tuning(step_size=0.0, stride=1, depth=1))
         draw.stats["lp"][draw.stats["lp"] < -UNKNOWN_POTENTIAL / 2] = -np.inf
         return draw
 
     def advance(self, draws: int, tuning: Tuning) -> Draw:
         seeds = self._random.integers(2**32, size=(self.count, draws, 2), dtype=np.uint32)
-        run = partial(self._run, Tuning(float(tuning.step_size), tuning.depth))
+        run = partial(self._run, tuning)
         batches = list(self._threads.map(run, self._states, np.split(seeds, self._batches)))
         self._states = [state for state, _ in batches]
         return jax.tree.map(lambda *parts: np.concatenate(parts), *(draw for _, draw in batches))

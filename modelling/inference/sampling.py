@@ -98,7 +98,7 @@ def _keep_draws(
     rounds = []
     for done in range(0, settings.draws, DRAWS_PER_ROUND):
         count = min(DRAWS_PER_ROUND, settings.draws - done)
-        draws = chains.advance(count, Tuning(step_size, settings.tree_depth))
+        draws = chains.advance(count, Tuning.of(step_size, settings.tree_depth))
         rounds.append(draws._replace(vector=draws.vector[:, -done % thinning :: thinning].copy()))
         reporter.add("sampling", settings.chains * count)
     return jax.tree.map(lambda *parts: np.concatenate(parts, axis=1), *rounds)

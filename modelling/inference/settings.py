@@ -45,7 +45,7 @@ class SamplerSettings(Settings):
         200, "Warm-up draws", "Draws per chain spent tuning, then discarded.", ge=10, le=5000
     )
     draws: int = setting(
-        750, "Draws", "Draws kept per chain. More give steadier intervals.", ge=10, le=20_000
+        1250, "Draws", "Draws kept per chain. More give steadier intervals.", ge=10, le=20_000
     )
     seed: int = setting(
         0, "Seed", "The same seed and settings give the same result.", ge=0, le=2**31 - 1

@@ -78,12 +78,12 @@ class Warmup:
         edges = [0, *(round(draws * share) for share in (WARM_REFITS if warm else COLD_REFITS))]
         depth = min(self.settings.tree_depth, FIRST_WINDOW_DEPTH)
         for first, last in pairwise(edges):
-            vectors, step_size = self._window(last - first, Tuning(step_size, depth))
+            vectors, step_size = self._window(last - first, step_size, depth)
             # A first window's early draws are still on their way to the posterior.
             settled = vectors[:, (last - first) // 2 :] if first == 0 else vectors
             centre, factor = self._refit(settled, start.precision)
             depth = self.settings.tree_depth
-        _, step_size = self._window(draws - edges[-1], Tuning(step_size, depth))
+        _, step_size = self._window(draws - edges[-1], step_size, depth)
         return Tuned(centre, factor, step_size)
 
     def _coordinates(
@@ -105,11 +105,11 @@ class Warmup:
             if not lost.any():
                 return
 
-    def _window(self, draws: int, tuning: Tuning) -> tuple[np.ndarray, float]:
+    def _window(self, draws: int, step_size: float, depth: int) -> tuple[np.ndarray, float]:
         """Draw while steering the step size, by stochastic approximation, to its target."""
-        vectors, log_steps = [], [np.log(tuning.step_size)]
+        vectors, log_steps = [], [np.log(step_size)]
         for index in range(draws):
-            draw = self.chains.advance(1, tuning._replace(step_size=np.exp(log_steps[-1])))
+            draw = self.chains.advance(1, Tuning.of(np.exp(log_steps[-1]), depth))
             # The harmonic mean lets one stuck chain shorten everyone's step.
             acceptance = 1 / np.mean(1 / np.maximum(draw.stats["acceptance_rate"], 1e-3))
             target = self.settings.target_acceptance
