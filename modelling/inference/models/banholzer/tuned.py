@@ -1,6 +1,5 @@
 """The stochastic renewal model, arranged for speed. `plain` states the same model directly."""
 
-import os
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -26,8 +25,6 @@ from modelling.inference.posterior import Block, Draws, Point, Pooling, Posterio
 from modelling.inference.renewal import delay
 from modelling.inference.results import Combination, Table
 
-BEND = float(os.environ.get("BEND", 1))
-
 
 class Priors(NamedTuple):
     negative_sd: float
@@ -50,7 +47,6 @@ class Epidemics(NamedTuple):
     infections: Array
     expected: Array
     variance: Array
-    log_jacobian: Array
 
 
 @jax.tree_util.register_dataclass
@@ -66,6 +62,8 @@ class StochasticRenewal(Posterior):
     reported_as: Combination = field(metadata={"static": True})
 
     axes = {"theta": ("feature",), "r0": ("region",), "seed": ("region",)}
+    # At the joint mode the delay has no spread, so that infections can copy each day's cases.
+    held = ("report_log_mean", "log_report_log_sd")
 
     @property
     def pooling(self) -> Pooling:
@@ -94,11 +92,11 @@ class StochasticRenewal(Posterior):
         r = values["r0"]
         for theta, feature in zip(values["theta"], self.features, strict=True):
             r *= 1 - theta * feature
-        infections, log_slope = _infections(point.local["size"])
+        infections = jnp.exp(point.local["log_infections"])
         history = jnp.concatenate([jnp.outer(self.seed_profile, values["seed"]), infections])
         expected = r * (self.generation @ history)
         variance = expected * (1 + expected * values["infection_noise"] ** 2)
-        return Epidemics(r, history, infections, expected, variance, log_slope)
+        return Epidemics(r, history, infections, expected, variance)
 
     def _cases(self, history: Array, values: Block) -> tuple[Array, Array]:
         """Their means and their dispersion."""
@@ -109,9 +107,10 @@ class StochasticRenewal(Posterior):
 
     def log_density(self, point: Point) -> Array:
         values = self.parameters(point)
-        _, history, infections, expected, variance, log_jacobian = self.epidemics(point, values)
-        renewal = log_jacobian - ((infections - expected) ** 2 / variance + jnp.log(variance)) / 2
-        padding = -(point.local["size"] ** 2) / 2
+        _, history, infections, expected, variance = self.epidemics(point, values)
+        log_infections = point.local["log_infections"]
+        renewal = log_infections - ((infections - expected) ** 2 / variance + jnp.log(variance)) / 2
+        padding = -(log_infections**2) / 2
         return (
             self._log_prior(point, values)
             + jnp.sum(jnp.where(self.has_row, renewal, padding))
@@ -141,7 +140,7 @@ class StochasticRenewal(Posterior):
 
     def terms(self, point: Point) -> list[Term]:
         values = self.parameters(point)
-        _, history, infections, expected, variance, _ = self.epidemics(point, values)
+        _, history, infections, expected, variance = self.epidemics(point, values)
         # Below one infection the bound at zero, not the variance, sets the relative spread.
         weight = 1 + expected**2 / variance
         return [
@@ -159,7 +158,7 @@ class StochasticRenewal(Posterior):
             "log_report_log_sd": prior.log_sd_shape,
             "rate_offset": jnp.exp(-2 * point.scales["log_rate_spread"]),
             "log_seed_ratio": 1,
-            "size": 1.0 - self.has_row,
+            "log_infections": 1.0 - self.has_row,
             "log_rate_spread": 1 + self.has_row.shape[1] / 2,
             "log_infection_noise": 1 + self.has_row.sum() / 4,
             "log_report_noise": 1 + self.counts.observed.sum(),
@@ -186,10 +185,6 @@ class StochasticRenewal(Posterior):
             tables.count_table(effects),
             *tables.pareto_tables(curves["cases"], curves["cases_dispersion"][:, 0], matrix),
         ]
-
-
-def _infections(size: Array) -> tuple[Array, Array]:
-    return jnp.exp(size), size
 
 
 def build(matrix: FeatureMatrix, settings: BanholzerSettings) -> StochasticRenewal:
@@ -247,7 +242,7 @@ def _guess(matrix: FeatureMatrix, prior: Priors) -> Point:
         local={
             "rate_offset": np.zeros(regions),
             "log_seed_ratio": np.zeros(regions),
-            "size": size * has_row(matrix),
+            "log_infections": size * has_row(matrix),
         },
         scales={
             "log_rate_spread": np.log(0.2 * prior.rate_spread),

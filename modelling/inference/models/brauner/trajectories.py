@@ -12,6 +12,8 @@ import numpy as np
 from jax import Array
 from scipy.fft import dct
 
+from modelling.inference.simulating import delayed
+
 SHORTEST_SMOOTH_PERIOD = 14
 
 
@@ -35,18 +37,16 @@ class Waves(NamedTuple):
         return self._replace(rough=self.rough * np.abs((1 - turn) / (1 - feedback)))
 
 
-def anchor(counts: np.ndarray, lag: int) -> np.ndarray:
-    """[days, regions] weights over the days of infection that each region's counts reflect."""
-    weights = np.zeros_like(counts)
-    for region, observed in enumerate(np.isfinite(counts).T):
-        days = np.maximum(np.flatnonzero(observed) - lag, 0) if observed.any() else [0]
-        np.add.at(weights[:, region], days, np.hanning(len(days) + 2)[1:-1])
-    return weights / weights.sum(axis=0)
+def visibility(observed: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """[days, regions]: the share of each day's infections that is reported on an observed day."""
+    return delayed(1.0 * observed[::-1], weights)[::-1]
 
 
-def accumulate(changes: Array, level: Array, weights: np.ndarray) -> tuple[Array, Array]:
-    """The curve with these daily changes and this weighted mean, and its value before day 0."""
-    days = len(changes)
-    walked = jnp.tensordot(jnp.tri(days), changes, 1)
-    initial = level - jnp.sum(weights * walked, axis=0)
+def accumulate(changes: Array, level: Array, visible: np.ndarray) -> tuple[Array, Array]:
+    """The curve with these daily changes whose mean over its visible days is `level`.
+
+    Also its value before day 0, which is `level` itself if no day is visible.
+    """
+    walked = jnp.tensordot(jnp.tri(len(changes)), changes, 1)
+    initial = level - jnp.sum(visible * walked, axis=0) / (visible.sum(axis=0) + 1e-12)
     return initial + walked, initial

@@ -17,7 +17,7 @@ from modelling.inference.matrix import FeatureMatrix
 from modelling.inference.models.brauner import tables
 from modelling.inference.models.brauner.layout import fitted_streams, multiplier, noisy_days
 from modelling.inference.models.brauner.settings import SCALE_FREEDOM, BraunerSettings
-from modelling.inference.models.brauner.trajectories import Waves, accumulate, anchor
+from modelling.inference.models.brauner.trajectories import Waves, accumulate, visibility
 from modelling.inference.observation import Counts
 from modelling.inference.posterior import Block, Draws, Point, Posterior, Term
 from modelling.inference.renewal import delay
@@ -61,7 +61,7 @@ class Hierarchical(Posterior):
     features: np.ndarray  # [features, days, regions]
     streams: dict[str, Stream]
     waves: Waves
-    anchor: np.ndarray
+    visible: np.ndarray
     renewal_weights: np.ndarray
     priors: Priors
     guess: Point
@@ -74,6 +74,14 @@ class Hierarchical(Posterior):
     @property
     def combination(self) -> Combination:
         return "additive" if self.variant == "additive" else "multiplicative"
+
+    @property
+    def kinks(self) -> Block:
+        if self.family != "asymmetric_laplace" or self.variant == "additive":
+            return {}
+        return {
+            "alpha": priors.laplace_kink(self.priors.effect_scale, self.priors.effect_asymmetry)
+        }
 
     def start(self) -> Point:
         return self.guess
@@ -137,7 +145,7 @@ class Hierarchical(Posterior):
         if self.variant == "renewal":
             # Sampling log infections themselves turns the recursion into a convolution.
             changes = jnp.tensordot(self.waves.smooth, smooth, 1) + rough
-            log_infections, initial = accumulate(changes, level, self.anchor)
+            log_infections, initial = accumulate(changes, level, self.visible)
             seeds = jnp.broadcast_to(initial, (self.seeding_days, *initial.shape))
             history = jnp.exp(jnp.concatenate([seeds, log_infections]))
             pool = delay(history.reshape(len(history), -1), self.renewal_weights)[len(seeds) :]
@@ -148,12 +156,14 @@ class Hierarchical(Posterior):
             mean, sd = values["generation_delay"]
             return mean / sd**2 * (jnp.exp(log_r * (sd / mean) ** 2) - 1)
 
-        # The smooth waves are those of signal and noise together, which is what the counts know.
+        # Counts know signal and noise together. So the smooth waves are of their sum where a curve
+        # is visible, and of the noise alone elsewhere.
         on_r = self.variant == "noise_on_r"
-        signal = log_r if on_r else growth(log_r)
-        noise = smooth - (self.waves.smooth.T @ signal)[:, None]
-        total = signal[:, None] + jnp.tensordot(self.waves.smooth, noise, 1) + rough
-        log_infections, initial = accumulate(growth(total) if on_r else total, level, self.anchor)
+        signal = (log_r if on_r else growth(log_r))[:, None]
+        seen = signal * jnp.minimum(2 * self.visible, 1)
+        noise = smooth - jnp.tensordot(self.waves.smooth.T, seen, 1)
+        total = signal + jnp.tensordot(self.waves.smooth, noise, 1) + rough
+        log_infections, initial = accumulate(growth(total) if on_r else total, level, self.visible)
         return Epidemics(jnp.exp(log_r), jnp.exp(log_infections), initial, noise)
 
     def _expected(self, infections: Array, values: Block) -> list[tuple[Counts, Array, Array]]:
@@ -281,12 +291,12 @@ def build(matrix: FeatureMatrix, settings: BraunerSettings) -> Hierarchical:
         )
         for name in names
     }
-    anchors = [anchor(matrix.grid(name), round(delays.priors(name)[0, 0])) for name in names]
+    visible = [visibility(streams[n].counts.observed, delays.central_weights(n)) for n in names]
     return Hierarchical(
         features=np.moveaxis(matrix.feature_grid(), -1, 0),
         streams=streams,
         waves=waves,
-        anchor=np.stack(anchors, axis=1),
+        visible=np.stack(visible, axis=1),
         renewal_weights=settings.renewal_weights(),
         priors=jax.tree.map(np.float64, prior),
         guess=_guess(matrix, structure.variant, streams, waves, prior),
