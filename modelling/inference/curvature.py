@@ -100,8 +100,9 @@ def climb(
     posterior: Posterior, layout: Layout, vector: np.ndarray, here: Expansion
 ) -> tuple[np.ndarray, Expansion]:
     """Take damped Gauss–Newton steps towards the mode, holding scales and noise still."""
+    free = layout.flatten(dict.fromkeys(posterior.held, 1))[: layout.shared_size] == 0
     for _ in range(MOST_NEWTON_STEPS):
-        step = _newton_step(layout, here)
+        step = _newton_step(layout, here, free)
         for _ in range(MOST_HALVINGS):
             there = expand(posterior, layout, vector + step)
             if there and there.log_density > here.log_density:
@@ -116,12 +117,13 @@ def climb(
     return vector, here
 
 
-def _newton_step(layout: Layout, here: Expansion) -> np.ndarray:
+def _newton_step(layout: Layout, here: Expansion, free: np.ndarray) -> np.ndarray:
     """Each region's step is capped by itself, so that one stray region does not slow the rest."""
     common, local, noise = layout.split(here.gradient)
     response, precision = here.precision.eliminate_regions()
     pull = common[: layout.shared_size] - np.einsum("rls,rl->s", response, local)
-    shared_step = np.linalg.solve(precision, pull)
+    shared_step = np.zeros_like(pull)
+    shared_step[free] = np.linalg.solve(precision[np.ix_(free, free)], pull[free])
     shared_step /= max(1, np.abs(shared_step).max(initial=0) / LONGEST_STEP)
 
     own_step = np.linalg.solve(here.precision.blocks, local[..., None])

@@ -38,7 +38,6 @@ class FeatureMatrix:
             dtype=dict.fromkeys(TEXT_COLUMNS, str),
             keep_default_na=False,
             na_values=[""],
-            float_precision="round_trip",
         )
         members = {name: tuple(group) for name, group in (groups or {}).items()}
         return cls(table, tuple(features), members)

@@ -54,6 +54,8 @@ class Posterior(ABC):
     # Names of each reported parameter's axes: "feature", "region", "country" or any other.
     axes: ClassVar[Mapping[str, tuple[str, ...]]] = {}
     double_precision: ClassVar[bool] = True
+    # Shared parameters that, like scales, are held still while a start is found.
+    held: ClassVar[tuple[str, ...]] = ()
 
     @abstractmethod
     def start(self) -> Point:
@@ -90,7 +92,7 @@ class Posterior(ABC):
         """Any of `r`, `infections`, `cases` and `deaths` as [days, regions], like `matrix.grid`.
 
         Counts are negative binomial means, and come with `cases_dispersion` or
-        `deaths_dispersion`.
+        `deaths_dispersion`. Cells that are NaN are not reported.
         """
         return {}
 

@@ -30,7 +30,7 @@ def curve_table(
             columns |= _summarise(matrix, curves, quantity, rows, random)
             parts.append(pd.DataFrame(columns).assign(quantity=quantity))
     table = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
-    return table.reindex(columns=list(COLUMNS))
+    return table.reindex(columns=list(COLUMNS)).dropna(subset="mean", ignore_index=True)
 
 
 def _summarise(
@@ -48,7 +48,7 @@ def _summarise(
         aligned = np.expand_dims(curve, tuple(range(1, 4 - curve.ndim)))
         return np.broadcast_to(aligned, curves[quantity].shape)[:, day, region].T.astype(float)
 
-    draws = by_row(quantity)
+    draws = np.minimum(by_row(quantity), LARGEST_RATE)
     columns = {"mean": draws.mean(axis=1)}
     if quantity in STREAMS:
         draws = _replicates(draws, by_row(f"{quantity}_dispersion"), random)
@@ -67,7 +67,7 @@ def _replicates(
     repeats = max(round(FEWEST_REPLICATES / mean.shape[1]), 1)
     mean, dispersion = np.tile(mean, repeats), np.tile(dispersion, repeats)
     rate = random.standard_gamma(dispersion) * mean / dispersion
-    return random.poisson(rate.clip(0, LARGEST_RATE))
+    return random.poisson(np.fmin(rate, LARGEST_RATE))
 
 
 def pit_values(

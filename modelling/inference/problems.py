@@ -7,6 +7,7 @@ import numpy as np
 from modelling.inference.matrix import FeatureMatrix
 
 NAMES_SHOWN = 8
+DRAW_COLUMNS = ("chain", "draw")
 
 
 def listed(names: Iterable[object]) -> str:
@@ -29,6 +30,8 @@ def layout_problems(matrix: FeatureMatrix) -> list[str]:
         return ["The feature matrix has no rows."]
     if not matrix.features:
         return ["The recipe has no features, so there is no effect to estimate."]
+    if taken := [name for name in (*matrix.features, *matrix.groups) if name in DRAW_COLUMNS]:
+        return [f"Rename {listed(taken)} in the recipe: the results have such a column already."]
     if matrix.table["region"].isna().any() or matrix.dates.isna().any():
         return ["Every row of the feature matrix needs a region and an ISO date."]
     return [

@@ -1,10 +1,9 @@
 """The second-wave model's entry in the catalogue."""
 
-import numpy as np
-
 from modelling.inference.description import ModelInfo, PriorCurve, Published
 from modelling.inference.matrix import FeatureMatrix
-from modelling.inference.models.sharma.settings import EffectPrior, SharmaSettings
+from modelling.inference.models.sharma.settings import SharmaSettings
+from modelling.inference.prior_curves import delay_curve, effect_curve, normal_curve
 from modelling.inference.problems import count_problems, day_problems, multiplier_problems
 from modelling.inference.settings import SamplerSettings
 
@@ -24,48 +23,17 @@ def data_problems(matrix: FeatureMatrix, settings: SharmaSettings) -> list[str]:
 
 
 def priors(settings: SharmaSettings) -> list[PriorCurve]:
-    r0 = settings.r0
+    effects, r0, observation = settings.effects, settings.r0, settings.observation
     return [
-        _effect_curve(settings.effects),
-        _normal_curve("r0", "Basic reproduction number", "R0", r0.mean, r0.sd, r0.minimum),
-        _normal_curve("walk_scale", "Size of the walk's steps", "log R", 0, settings.walk.scale, 0),
-        _normal_curve(
-            "dispersion", "Dispersion", "dispersion", 0, settings.observation.dispersion_scale, 0
-        ),
+        effect_curve(effects.family, effects.scale, effects.asymmetry),
+        normal_curve("r0", "Basic reproduction number", "R0", r0.mean, r0.sd, r0.minimum),
+        normal_curve("walk_sd", "Size of the walk's steps", "log R", 0, settings.walk.scale),
+        normal_curve("dispersion", "Dispersion", "dispersion", 0, observation.dispersion_scale),
         *(
-            PriorCurve(name, DELAY_TITLES[name], "days", np.arange(len(weights)), weights, "delay")
+            delay_curve(name, DELAY_TITLES[name], weights)
             for name, weights in settings.delays.weights().items()
         ),
     ]
-
-
-def _normal_curve(
-    name: str, title: str, axis: str, mean: float, sd: float, minimum: float
-) -> PriorCurve:
-    x = np.linspace(max(minimum, mean - 4 * sd), mean + 4 * sd, 201)
-    shape = np.exp(-0.5 * ((x - mean) / sd) ** 2)
-    return PriorCurve(name, title, axis, x, shape / np.trapezoid(shape, x))
-
-
-def _effect_curve(prior: EffectPrior) -> PriorCurve:
-    side = np.linspace(0, 1, 151)
-    if prior.family == "asymmetric_laplace":
-        below, above = 7 * prior.scale * prior.asymmetry, 7 * prior.scale / prior.asymmetry
-        shape = np.exp(-7 * side)
-    else:
-        below, above = 4 * prior.scale * (prior.family == "normal"), 4 * prior.scale
-        shape = np.exp(-8 * side**2)
-    beta, density = above * side, shape
-    if below:
-        beta, density = np.r_[-below * side[:0:-1], beta], np.r_[shape[:0:-1], shape]
-    per_cent_density = density / np.trapezoid(density, beta) * np.exp(beta) / 100
-    return PriorCurve(
-        "effect",
-        "Effect of one NPI",
-        "reduction in R (%)",
-        -100 * np.expm1(-beta),
-        per_cent_density,
-    )
 
 
 SHARMA = ModelInfo(

@@ -10,6 +10,7 @@ from jax import Array
 from modelling.inference.matrix import FeatureMatrix
 from modelling.inference.models.sharma.settings import EffectPrior, SharmaSettings
 from modelling.inference.models.sharma.simulation import multiplier
+from modelling.inference.plain_parts import convolve
 
 
 def effect_prior(prior: EffectPrior) -> dist.Distribution:
@@ -52,8 +53,7 @@ def model(
         if stream == "deaths":
             fatality = dist.Uniform(observation.fatality_minimum, observation.fatality_maximum)
             reported *= sample("fatality", fatality, regions)
-        delayed = jax.vmap(jnp.convolve, (1, None), 1)(reported, weights[stream])
-        mean = numpyro.deterministic(f"mean_{stream}", delayed[len(seeds) : len(infections)])
+        mean = numpyro.deterministic(f"mean_{stream}", convolve(reported, weights[stream])[-days:])
         dispersion = sample(
             f"dispersion_{stream}",
             dist.HalfNormal(observation.dispersion_scale),

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from modelling.inference.errors import FitError
 from modelling.inference.matrix import FeatureMatrix
 from modelling.inference.models.sharma.settings import SharmaSettings
-from modelling.inference.problems import day_problems, layout_problems, listed, unknown_features
+from modelling.inference.problems import day_problems
+from modelling.inference.simulating import delayed, draw_counts, refuse, renewed, true_shares
 
 MULTIPLIERS = {"cases": "ascertainment", "deaths": "fatality"}
 
@@ -19,7 +19,6 @@ TYPICAL_DISPERSION = 2  # As a multiple of its prior scale.
 
 CANDIDATES = 50
 PLAUSIBLE_INFECTIONS = (5, 50_000)
-MOST_INFECTIONS = 1e12
 
 
 def simulate(
@@ -30,17 +29,11 @@ def simulate(
     `effects` holds per cent reductions in R; a feature left out has none. The model has no herd
     immunity, so each region takes the first of several epidemics that stays at a plausible size.
     """
-    if problems := layout_problems(matrix) or [*unknown_features(matrix), *day_problems(matrix)]:
-        raise FitError(" ".join(problems))
-    if strays := [name for name in effects if name not in matrix.features]:
-        raise FitError(f"The matrix has no feature called {listed(strays)}.")
-    if not all(-np.inf < effect < 100 for effect in effects.values()):
-        raise FitError("A true effect must be a reduction of less than 100%.")
-
+    beta = -np.log1p(-true_shares(matrix, effects))
+    refuse(day_problems(matrix))
     random = np.random.default_rng(seed)
     days, regions = matrix.shape
     weights = settings.delays.weights()
-    beta = -np.log1p(-np.array([effects.get(name, 0) for name in matrix.features]) / 100)
     infections = _epidemics(matrix.feature_grid() @ beta, weights["generation"], settings, random)
     if settings.infections.noise:
         noise = random.normal(0, settings.infections.noise, (days, regions))
@@ -56,9 +49,7 @@ def simulate(
     counts = {}
     for stream, ratio in ratios.items():
         reported = infections * multiplier(matrix, stream, settings) * ratio
-        delayed = np.apply_along_axis(np.convolve, 0, reported, weights[stream])
-        mean = delayed[len(reported) - days : len(reported)]
-        counts[stream] = random.poisson(random.gamma(dispersion, mean / dispersion))
+        counts[stream] = draw_counts(delayed(reported, weights[stream])[-days:], dispersion, random)
     return matrix.with_counts(counts)
 
 
@@ -85,12 +76,8 @@ def _epidemics(
         levels = np.pad(steps.cumsum(axis=0), [(1, 0), (0, 0)])[walk.steps_taken(days)]
         basic = np.maximum(random.normal(r0.mean, r0.sd, regions), r0.minimum)
         r = basic * np.exp(levels - reduction)
-        infections = np.zeros_like(best)
-        infections[:seeding_days] = TYPICAL_SEED * random.lognormal(0, 0.5, regions)
-        for day in range(seeding_days, len(infections)):
-            earlier = infections[day - 1 :: -1][: len(generation) - 1]
-            pool = generation[1 : len(earlier) + 1] @ earlier
-            infections[day] = np.clip(r[day - seeding_days] * pool, 1e-12, MOST_INFECTIONS)
+        seed = TYPICAL_SEED * random.lognormal(0, 0.5, regions)
+        infections = renewed(r, np.tile(seed, (seeding_days, 1)), generation)
         size = np.log(infections)
         excess = np.maximum(size.max(0) - highest, 0) + np.maximum(lowest - size.mean(0), 0)
         better = excess < best_excess

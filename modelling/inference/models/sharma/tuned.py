@@ -1,7 +1,7 @@
 """The second-wave model, arranged for speed. `plain` states the same model directly."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import jax
 import jax.numpy as jnp
@@ -44,6 +44,24 @@ class Priors(NamedTuple):
     dispersion_scale: float
     fatality_minimum: float
     fatality_maximum: float
+
+    @classmethod
+    def of(cls, settings: SharmaSettings) -> Self:
+        priors = cls(
+            effect_scale=settings.effects.scale,
+            effect_asymmetry=settings.effects.asymmetry,
+            r0_mean=settings.r0.mean,
+            r0_sd=settings.r0.sd,
+            r0_minimum=settings.r0.minimum,
+            walk_scale=settings.walk.scale,
+            seeding_scale=settings.infections.seeding_scale,
+            noise_sd=settings.infections.noise,
+            dispersion_scale=settings.observation.dispersion_scale,
+            fatality_minimum=settings.observation.fatality_minimum,
+            fatality_maximum=settings.observation.fatality_maximum,
+        )
+        # A whole number among them would be compiled for afresh.
+        return cls(*map(float, priors))
 
 
 @jax.tree_util.register_dataclass
@@ -213,31 +231,14 @@ def build(
     last_lag = -(-np.sum(tail[1:] > NEGLIGIBLE_TAIL) // LAG_MULTIPLE) * LAG_MULTIPLE
     rows = matrix.feature_grid().reshape(-1, len(matrix.features))
     packages, package_index = np.unique(rows, axis=0, return_inverse=True)
-    walk, observation = settings.walk, settings.observation
+    walk = settings.walk
     return SecondWave(
         packages=np.pad(packages, [(0, -len(packages) % PACKAGE_MULTIPLE), (0, 0)]),
         package_index=package_index.reshape(matrix.shape),
         walk_design=1.0 * np.greater.outer(walk.steps_taken(days), range(walk.step_count(days))),
         generation=weights["generation"][: last_lag + 1],
         streams=streams,
-        priors=Priors(
-            *map(
-                float,
-                (
-                    settings.effects.scale,
-                    settings.effects.asymmetry,
-                    settings.r0.mean,
-                    settings.r0.sd,
-                    settings.r0.minimum,
-                    walk.scale,
-                    settings.infections.seeding_scale,
-                    settings.infections.noise,
-                    observation.dispersion_scale,
-                    observation.fatality_minimum,
-                    observation.fatality_maximum,
-                ),
-            )
-        ),
+        priors=Priors.of(settings),
         guess=_guess(matrix, settings, streams),
         effect_family=settings.effects.family,
         seeding_days=seeding_days,
