@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
+from random import Random
 
 from django.contrib.auth.models import User
 from django.db.models import QuerySet
@@ -153,8 +154,10 @@ def _deal(
         require_collector(actor, collector)
     earlier = _earlier_work(actor.study)
     rounds = sorted(rounds, key=lambda item: item[0].timeline.region.code)
-    for _, of_region in groupby(rounds, key=lambda item: item[0].timeline.region_id):
-        queue = sorted(collectors, key=lambda user: outcome.by_collector[user.username])
+    for region, of_region in groupby(rounds, key=lambda item: item[0].timeline.region.code):
+        # Ties fall differently in each region, so that the same two people are not always paired.
+        queue = Random(region).sample(list(collectors), len(collectors))
+        queue.sort(key=lambda user: outcome.by_collector[user.username])
         for folder, kind in of_region:
             obstacles = [_obstacle(folder, kind, user, earlier) for user in queue]
             if all(obstacles):

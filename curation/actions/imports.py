@@ -10,8 +10,7 @@ from django.db import transaction
 from curation.access import Actor
 from curation.actions.counts import save_counts
 from curation.actions.recording import lock_study
-from curation.actions.regions import _problems as region_problems
-from curation.actions.regions import save_regions
+from curation.actions.regions import region_problems, save_regions
 from curation.actions.rounds import import_rounds
 from curation.errors import Refusal
 from curation.importing.counts import plan_counts

@@ -41,7 +41,7 @@ def invite(*, actor: Actor, roles: Iterable[str], label: str = "", days: int = D
         expires_at=timezone.now() + timedelta(days=days),
     )
     terms = {"roles": offered, "expires": invitation.expires_at.isoformat(timespec="minutes")}
-    record(actor, "made the invitation", subject=str(invitation), after=terms)
+    record(actor, "made an invitation", subject=str(invitation), after=terms)
     return reverse("invitation_accept", args=[secret])
 
 

@@ -33,7 +33,7 @@ def save_regions(*, actor: Actor, regions: Sequence[RegionData], reason: str = "
     for parent in {region.parent for region in regions if region.parent} - after.keys():
         after[parent] = RegionData(code=parent, name=parent, tracked=False)
     changed = [after[code] for code in sorted(after) if after[code] != before.get(code)]
-    if problems := [problem for region in changed for problem in _problems(region, after)]:
+    if problems := [problem for region in changed for problem in region_problems(region, after)]:
         raise Refusal("The regions cannot be saved.", problems)
 
     for data in changed:
@@ -121,7 +121,7 @@ def _require_unambiguous(study: Study, data: RegionData) -> None:
         raise Refusal(CANNOT_SAVE, problems)
 
 
-def _problems(region: RegionData, regions: Mapping[str, RegionData]) -> Iterator[Problem]:
+def region_problems(region: RegionData, regions: Mapping[str, RegionData]) -> Iterator[Problem]:
     for field, text in (("code", region.code), ("name", region.name)):
         if not text.strip() or len(text) > LONGEST_NAME:
             yield Problem(f"A region's {field} has 1 to {LONGEST_NAME} characters.", region.code)

@@ -99,7 +99,7 @@ def effects_of_hiding(timelines: QuerySet[Timeline]) -> list[str]:
     if entered := rounds.exclude(submitted_at=None).values("timeline").distinct().count():
         effects.append(
             f"{counted(entered, 'entered timeline')} will be left out of pages and new releases. "
-            "Nothing is deleted, and undoing the change brings the work back."
+            "Nothing is deleted, and the work returns if it is collected again."
         )
     if still_open := rounds.filter(submitted_at=None).count():
         effects.append(

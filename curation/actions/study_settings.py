@@ -142,7 +142,10 @@ def _move_window(actor: Actor, old: Window, reopen_rounds: bool) -> Iterator[str
             "open-ended entries run on, and days without an entry count as not in force."
         )
     if number := tally["reopened"]:
-        yield f"{counted(number, 'timeline')} will go back to collectors, and not be final."
+        yield (
+            f"{counted(number, 'timeline')} will go back to collectors, entries and all. "
+            "Reviewers' decisions and amendments stay in the history and must be made again."
+        )
     if number := tally[Status.IN_CONFLICT]:
         yield (
             f"{counted(number, 'final timeline')} will be in conflict, as the rounds differ on the "

@@ -35,4 +35,4 @@ class Invitation(models.Model):
         ordering = ["-id"]
 
     def __str__(self) -> str:
-        return self.label or f"no. {self.pk}"
+        return f"for {self.label}" if self.label else f"as {' and '.join(self.roles)}"

@@ -55,7 +55,7 @@ def _agreement_table(report: Report) -> str:
 def _figures(tally: Agreement) -> list[str]:
     figures = [
         (tally.timelines, 0),
-        (tally.days_percent, 1),
+        (tally.days_percent, 2),
         (tally.kappa, 3),
         (tally.changes, 0),
         (tally.same_day_percent, 1),

@@ -41,8 +41,24 @@ MARKS = {
 
 class Step(NamedTuple):
     title: str
+    hint: str
     route: str
-    done: bool
+    query: str = ""
+    done: bool = False
+
+
+STEPS = (
+    Step("Define the NPIs", "Say what counts as each measure.", "codebook"),
+    Step("Add regions", "One at a time or from a file; you can then sample them.", "region_list"),
+    Step(
+        "Upload cases and deaths",
+        "Collectors see them behind each timeline, and fits need them.",
+        "import_create",
+        "?kind=counts",
+    ),
+    Step("Invite the team", "Double entry takes two collectors and a reviewer.", "member_list"),
+    Step("Assign the rounds", "By country, region or NPI.", "assignments"),
+)
 
 
 class GridFilter(RegionFilter):
@@ -78,7 +94,6 @@ def dashboard(request: HttpRequest, actor: Actor) -> HttpResponse:
         "marks": MARKS.values(),
         "counts": counts,
         "total": sum(counts.values()),
-        "waiting": counts[Status.AWAITING_SECOND] + counts[Status.AWAITING_THIRD],
         "conflicts": actor.conflicts().count(),
         "findings": finding_counts(actor),
         "workers": [person for person in people if person.is_worker],
@@ -98,12 +113,11 @@ def _steps_left(actor: Actor, people: list[progress.Person], counts: dict[str, i
     if study.releases.exists():
         return []
     has_begun = any(p.assigned for p in people) or counts[Status.UNENTERED] < sum(counts.values())
-    has_counts = Series.objects.filter(region__study=study).exists()
-    steps = [
-        Step("Define the NPIs", "codebook", study.definitions.filter(retired=False).exists()),
-        Step("Add regions", "region_list", study.regions.filter(tracked=True).exists()),
-        Step("Upload cases and deaths", "import_create", has_counts),
-        Step("Invite the team", "member_list", len(people) > 1),
-        Step("Assign the rounds", "assignments", has_begun),
-    ]
-    return [] if all(step.done for step in steps) else steps
+    done = {
+        "codebook": study.definitions.filter(retired=False).exists(),
+        "region_list": study.regions.filter(tracked=True).exists(),
+        "import_create": Series.objects.filter(region__study=study).exists(),
+        "member_list": len(people) > 1,
+        "assignments": has_begun,
+    }
+    return [] if all(done.values()) else [step._replace(done=done[step.route]) for step in STEPS]

@@ -61,7 +61,7 @@ def test_a_pairs_kappa_follows_the_people_whichever_round_they_entered(
 
 def test_a_timeline_is_left_out_for_whoever_is_blind_to_it(manager, conflicted_timeline):
     timeline, third = conflicted_timeline, join(manager, "third", "collector", "reviewer")
-    assert "96.7%" in client_of(third).get("/studies/autumn/agreement/").text
+    assert "96.70%" in client_of(third).get("/studies/autumn/agreement/").text
     request_third_round(
         actor=manager, timeline=timeline, version=timeline.version, collector=third.user, reason="?"
     )

@@ -51,10 +51,20 @@ def test_collectors_share_whole_regions_and_never_get_both_rounds(
 ):
     first = share_out(manager, "first", collector, second_collector)
     second = share_out(manager, "second", collector, second_collector)
-    assert first.by_collector == {"collector": 28, "second_collector": 14}
-    assert second.by_collector == {"collector": 14, "second_collector": 28}
+    assert sorted(first.by_collector.values()) == [14, 28]
+    assert first.by_collector + second.by_collector == {"collector": 42, "second_collector": 42}
     assert Round.objects.values("timeline__region", "kind", "author").distinct().count() == 6
     assert unassigned_counts(manager) == {"first": 0, "second": 0}
+
+
+def test_a_team_is_loaded_evenly_and_paired_in_every_way(manager, study):
+    save_regions(actor=manager, regions=[RegionData(code=f"{i}", name="R") for i in range(37)])
+    team = [join(manager, name, "collector").user for name in "abcd"]
+    curfews = study.timelines.filter(definition__code="curfew")
+    for kind in ("first", "second"):
+        outcome = share_out_rounds(actor=manager, timelines=curfews, kind=kind, collectors=team)
+        assert all(9 <= number <= 11 for number in outcome.by_collector.values())
+    assert len({frozenset(t.rounds.values_list("author", flat=True)) for t in curfews}) == 6
 
 
 def test_one_person_is_refused_the_other_round(manager, collector):
