@@ -21,6 +21,7 @@ from modelling.inference.job import FitJob, Progress
 from modelling.inference.layout import Layout
 from modelling.inference.matrix import FeatureMatrix
 from modelling.inference.problems import listed
+from modelling.inference.process import peak_memory
 from modelling.inference.sampling import draw_curves, sample
 from modelling.inference.warm_start import WarmStart
 
@@ -118,6 +119,7 @@ def fit(
         | {name: version(name) for name in LIBRARIES},
         device=placement.description,
         warm_started=samples.warm_started,
+        peak_memory=peak_memory(),
         seconds=results.Seconds(
             warmup=warmup_seconds,
             sampling=samples.sampling_seconds,

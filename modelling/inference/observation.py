@@ -61,7 +61,7 @@ class Counts(NamedTuple):
         """Less `constant`, which would cost 32-bit floats their precision. One ψ per group."""
         total = self.nodes + dispersion
         saturated = (
-            _stirling_error(total) - _stirling_error(dispersion) - jnp.log(total / dispersion) / 2
+            stirling_error(total) - stirling_error(dispersion) - jnp.log(total / dispersion) / 2
         )
         deviance = _half_deviance(
             self.values, self.observed, mean + LEAST_MEAN, self.by_region(dispersion)
@@ -74,7 +74,7 @@ class Counts(NamedTuple):
         return Term(jnp.log(mean), self.observed * dispersion * (mean / (mean + dispersion)))
 
 
-def _stirling_error(x: Array) -> Array:
+def stirling_error(x: Array) -> Array:
     """log Γ(x) less Stirling's approximation, by a series at x + 6 and the recurrence."""
     shifted = x + 6
     inverse = 1 / shifted

@@ -3,6 +3,7 @@
 import atexit
 import os
 import shutil
+import sys
 import tempfile
 from pathlib import Path
 
@@ -18,6 +19,16 @@ def configure_process() -> None:
     for name, value in ONE_THREAD_PER_CHAIN.items():
         os.environ.setdefault(name, value)
     _ensure_writable_cache()
+
+
+def peak_memory() -> int:
+    """The most bytes that this process has held."""
+    if sys.platform == "win32":
+        return 0
+    import resource
+
+    unit = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
 
 
 def _ensure_writable_cache() -> None:

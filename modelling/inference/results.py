@@ -152,6 +152,7 @@ class Summary(BaseModel, frozen=True):
     versions: dict[str, str] = {}
     device: str = "cpu"
     warm_started: bool = False
+    peak_memory: int = 0  # Bytes, of the whole process; 0 where the system does not say.
 
     @property
     def features(self) -> tuple[str, ...]:
