@@ -41,10 +41,8 @@ def forest(series: Sequence[Series], labels: Mapping[str, str], axis: str) -> "F
     for row in list(rows.values())[::2]:
         axes.axhspan(row - 0.5, row + 0.5, color="#f5f6f8", linewidth=0, zorder=0)
     if groups := [rows[name] for name in names if is_group[name]]:
-        heading = {"ha": "right", "va": "center", "weight": "bold"}
-        axes.text(
-            -0.005, groups[0] - 0.9, "Groups", transform=axes.get_yaxis_transform(), **heading
-        )
+        margin = axes.get_yaxis_transform()
+        axes.text(-0.005, groups[0] - 0.7, "Groups", transform=margin, ha="right", weight="bold")
 
     if len(series) > 1:
         axes.legend(loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0.2)
@@ -64,8 +62,10 @@ def draw_intervals(
     """Thin 95% lines, thick 50% lines and markers, in the nth colour and marker."""
     colour = COLOURS[style]
     for lower, upper, width in (("lower", "upper", 1.2), ("lower_50", "upper_50", 4)):
-        ends = ([getattr(estimate, end) for estimate in estimates] for end in (lower, upper))
-        axes.hlines(heights, *ends, color=colour, linewidth=width)
+        starts, ends = (
+            [getattr(estimate, end) for estimate in estimates] for end in (lower, upper)
+        )
+        axes.hlines(heights, starts, ends, color=colour, linewidth=width)
     points = [getattr(estimate, point) for estimate in estimates]
     axes.plot(
         points, heights, MARKERS[style], color=colour, markerfacecolor="white", ms=5.5, label=label
@@ -77,6 +77,7 @@ def _print_figures(axes: "Axes", series: Series, rows: Mapping[str, int]) -> Non
         f"{getattr(effect, series.point):z.0f}%  ({effect.lower:z.0f} to {effect.upper:z.0f})"
         for effect in series.effects
     ]
+    figures = [text.replace("-", "−") for text in figures]
     margin = axes.secondary_yaxis("right")
     margin.set_yticks([rows[effect.name] for effect in series.effects], figures)
     margin.tick_params(length=0, pad=8)

@@ -24,7 +24,7 @@ def ranks(summary: Summary, labels: Mapping[str, str]) -> "Figure":
         rows=[short(labels.get(name, name)) for name in names],
         colours=["white", BLUE],
         limits=(0, chances.max()),
-        faintest=0.5,
+        faintest=1,
         number="{:.0f}",
         axis="Rank, from the largest effect to the smallest",
         scale="Chance (%)",
@@ -37,7 +37,7 @@ def correlations(summary: Summary, labels: Mapping[str, str]) -> "Figure":
     np.fill_diagonal(values, np.nan)
     return _shaded_table(
         values,
-        rows=[f"{short(labels.get(name, name))}  {n}" for n, name in enumerate(names, 1)],
+        rows=[f"{short(labels.get(name, name))}  [{n}]" for n, name in enumerate(names, 1)],
         colours=[VERMILION, "white", BLUE],
         limits=(-1, 1),
         faintest=0.1,

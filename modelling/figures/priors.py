@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 def priors_and_delays(curves: Sequence[PriorCurve], columns: int = 2) -> "Figure":
-    figure, axes = panels(len(curves), columns, height=1.3)
+    figure, axes = panels(len(curves), columns, height=1.4)
     for panel, curve in zip(axes, curves, strict=True):
         if curve.kind == "delay":
             panel.fill_between(curve.x, curve.density, step="mid", color=GREEN, alpha=0.6, lw=0)
@@ -43,7 +43,7 @@ def prior_against_posterior(
         panel.plot(prior.x, prior.density, "--", color=INK, lw=1, label=f"Prior: {prior.axis}")
         # A prior with a spike would otherwise flatten the posterior.
         top = max(heights.max(), min(prior.density.max(), 2 * heights.max()))
-        title = short(labels.get(name, name), 34)
+        title = short(labels.get(name, name), 38)
         panel.set(title=title, xlim=edges[[0, -1]], ylim=(0, 1.05 * top))
         panel.locator_params(axis="x", nbins=5)
     legend = axes[0].get_legend_handles_labels()

@@ -1,6 +1,7 @@
 """One region's epidemic as the model sees it, above the NPIs that were in force."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -45,14 +46,15 @@ def regional_curves(
         panel.set_ylabel(
             (QUANTITIES | OBSERVATIONS)[quantity], rotation=0, ha="right", weight="bold"
         )
+        panel.yaxis.set_label_coords(-0.07, 0.45)
         panel.grid(axis="x")
     _draw_timeline(lanes, rows, matrix, labels)
 
-    locator = dates.AutoDateLocator()
-    lanes.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator))
+    lanes.xaxis.set_major_locator(dates.AutoDateLocator(minticks=4, maxticks=8))
+    lanes.xaxis.set_major_formatter(dates.DateFormatter("%-d %b %Y"))
     keys = {
         label: handle
-        for panel in panels
+        for panel in grid[:, 0]
         for handle, label in zip(*panel.get_legend_handles_labels(), strict=True)
     }
     top = grid[0, 0]
@@ -65,12 +67,12 @@ def regional_curves(
 
 def _draw_curve(panel: "Axes", curve: pd.DataFrame, quantity: str) -> None:
     days = pd.to_datetime(curve["date"])
-    band = {"color": BLUE, "lw": 0}
+    band = partial(panel.fill_between, days, color=BLUE, lw=0)
     panel.plot(days, curve["median"], color=BLUE, lw=1.3, label="Median")
-    panel.fill_between(days, curve["lower_50"], curve["upper_50"], alpha=0.3, label="50%", **band)
-    panel.fill_between(days, curve["lower"], curve["upper"], alpha=0.15, label="95%", **band)
+    band(curve["lower_50"], curve["upper_50"], alpha=0.3, label="50%")
+    band(curve["lower"], curve["upper"], alpha=0.15, label="95%")
     # Where no count holds the model down, its interval would dwarf everything else.
-    top = min(curve["upper"].max(), 2 * curve["median"].max() + 2)
+    top = min(curve["upper"].max(), 3 * curve["median"].max() + 2)
     if quantity in STREAMS:
         counts = curve.reindex(columns=["observed", "held_out"])
         panel.plot(days, counts["observed"], ".", color=INK, ms=3, label="Observed")
@@ -107,12 +109,13 @@ def _draw_timeline(
     values = rows[features].reindex(days, method="ffill", tolerance=pd.Timedelta(days=step - 1))
     shares = values.fillna(0) / matrix.table[features].abs().max().clip(lower=1)
     edges = days - HALF_DAY
+    _shade_masked(lanes, days.to_series(), values.isna().all(axis=1).to_numpy())
     for lane, feature in enumerate(features):
         floor = lane + 0.4
         tops = floor - 0.8 * shares[feature].abs()
         lanes.fill_between(edges, floor, tops, step="post", color=GREEN, alpha=0.65, lw=0)
     lanes.set_yticks(
-        range(len(features)), [short(labels.get(f, f), 36) for f in features], size=8.5
+        range(len(features)), [short(labels.get(f, f), 44) for f in features], size=8.5
     )
     lanes.set(xlim=(edges[0], edges[-1]), ylim=(len(features) - 0.4, -0.6))
     lanes.tick_params(axis="y", length=0)

@@ -18,8 +18,8 @@ BLUE, VERMILION, GREEN = COLOURS[:3]
 INK, MUTED, LINE, WASH, WARNING = "#1b2530", "#55616e", "#d9dee4", "#eceff2", "#a33400"
 
 WIDTH = 10  # Inches.
-LONGEST_LABEL = 44
-LONGEST_LINE = 150
+LONGEST_LABEL = 52
+LONGEST_LINE = 165
 
 STYLE: dict[Any, Any] = {
     "axes.axisbelow": True,
@@ -79,7 +79,7 @@ def panels(count: int, columns: int, height: float) -> tuple["Figure", list["Axe
     """A figure of small panels, each `height` inches tall, for densities."""
     rows = ceil(count / columns)
     figure = new_figure(rows * height + 0.3, columns * WIDTH / 4)
-    grid = figure.add_gridspec(rows, columns)
+    grid = figure.add_gridspec(rows, columns, hspace=0.1, wspace=0.06)
     axes = [figure.add_subplot(grid[divmod(place, columns)]) for place in range(count)]
     for panel in axes:
         panel.set_yticks([])

@@ -56,8 +56,11 @@ def comparison(fits: Sequence[Fit]) -> "Figure":
 
 
 def caption(fit: Fit, figure: str) -> Caption:
-    notes = [f"{_intervals(fit)} {reading.CAVEAT}"] if figure == "effects" else []
-    return Caption(fit.warnings, [*notes, _source(fit)])
+    notes = {
+        "effects": f"{_intervals(fit)} {reading.CAVEAT}",
+        "prior_and_posterior": f"The posterior draws are those of the {fit.info.interval_kind}.",
+    }
+    return Caption(fit.warnings, [notes.get(figure, ""), _source(fit)])
 
 
 def comparison_caption(fits: Sequence[Fit]) -> Caption:

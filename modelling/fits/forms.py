@@ -44,7 +44,7 @@ class FitForm(SettingsForm):
                 self.initial["recipe"] = choice.name
         if earlier:
             recipes.insert(0, (FROZEN_RECIPE, f"{earlier.recipe['name']}, as in fit {earlier.pk}"))
-            self.initial |= {"release": earlier.release.number, "recipe": FROZEN_RECIPE}
+            self.initial.update(release=earlier.release.number, recipe=FROZEN_RECIPE)
             self.set_initial(flattened({**earlier.settings, SAMPLER: earlier.sampler}))
         self.fields["release"].choices = [(n, f"Release {n}") for n in releases]  # type: ignore[attr-defined]
         self.fields["recipe"].choices = recipes  # type: ignore[attr-defined]

@@ -18,7 +18,8 @@ from modelling.inference.description import ModelInfo
 from modelling.inference.errors import FitError
 from modelling.inference.matrix import FeatureMatrix
 from modelling.inference.settings import SamplerSettings, Settings
-from modelling.recipes.engine import Outcome, apply_recipe
+from modelling.outcomes import outcome_of
+from modelling.recipes.engine import Outcome
 from modelling.recipes.schema import Recipe
 
 MOST_ROWS = 250_000
@@ -41,7 +42,7 @@ class FitPlan:
 
     @cached_property
     def outcome(self) -> Outcome:
-        return apply_recipe(self.release.snapshot(), self.recipe)
+        return outcome_of(self.release, self.recipe)
 
     @cached_property
     def matrix(self) -> FeatureMatrix:
@@ -125,7 +126,7 @@ def changed_settings(
 
 def flattened(settings: Mapping[str, Any]) -> dict[str, Any]:
     """Nested settings by dotted path."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, value in settings.items():
         if isinstance(value, Mapping):
             flat |= {f"{name}.{inner}": part for inner, part in value.items()}

@@ -1,6 +1,7 @@
 """A fit's results as tables to download. Each says if the fit is unconverged or simulated."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import pandas as pd
 
@@ -75,7 +76,7 @@ def table_of(fit: Fit, name: str) -> pd.DataFrame:
 def comparison_table(fits: Sequence[Fit]) -> pd.DataFrame:
     parts = []
     for fit in fits:
-        which = {"fit": fit.pk, "model": fit.model, "release": fit.release.number}
+        which: dict[str, Any] = {"fit": fit.pk, "model": fit.model, "release": fit.release.number}
         table = table_of(fit, "effects")
         parts.append(table.assign(**which)[[*which, *table.columns]])
     return pd.concat(parts)

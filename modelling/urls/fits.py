@@ -1,4 +1,4 @@
-from django.urls import include, path
+from django.urls import URLPattern, URLResolver, include, path
 
 from modelling.views.fits import comparing, delays, downloads, results, starting, watching
 
@@ -17,7 +17,7 @@ of_a_fit = [
     path("<slug:name>.csv", downloads.fit_table, name="fit_table"),
     path("figures/<slug:name>.<slug:image_format>", downloads.fit_figure, name="fit_figure"),
 ]
-of_fits = [
+of_fits: list[URLPattern | URLResolver] = [
     path("", watching.fit_list, name="fit_list"),
     path("new/", starting.fit_create, name="fit_create"),
     path("new/check/", starting.fit_check, name="fit_check"),

@@ -28,7 +28,7 @@ from modelling.recipes.identifiability import identifiability
 
 @study_view(Role.ANALYST)
 def fit_create(request: HttpRequest, actor: Actor) -> HttpResponse:
-    """Takes `?model=NAME`, or `?again=ID` to start from an earlier fit."""
+    """Takes `?model=NAME` or `?again=ID`, and any field's first value, as in `&release=2`."""
     info, earlier = _starting_point(request, actor)
     delays = usable_delays(actor, info)
     data = request.POST.dict() if request.method == "POST" else None
@@ -38,9 +38,7 @@ def fit_create(request: HttpRequest, actor: Actor) -> HttpResponse:
         messages.success(request, f"The delay settings now follow “{applied[0]}”.")
     form = FitForm(actor, info, data, earlier)
     if data is None:
-        form.initial |= {
-            key: request.GET[key] for key in ("release", "recipe") if key in request.GET
-        }
+        form.initial.update(item for item in request.GET.items() if item[0] in form.fields)
     elif "delay" not in data and form.is_valid():
         with refusals_shown_in(form):
             return redirect(

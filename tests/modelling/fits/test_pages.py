@@ -55,6 +55,7 @@ def test_a_fit_that_met_the_marks_is_not_warned_of(get, finished_fit):
     assert not any("Not converged" in get(tab, finished_fit.pk).text for tab in TABS)
 
 
+@pytest.mark.slow
 def test_every_figure_carries_the_fits_warnings(get, finished_fit):
     Fit.objects.update(simulated=True)
     for name in DRAWINGS:
@@ -70,7 +71,13 @@ def test_the_forest_plot_says_what_it_shows_and_is_drawn_once(get, finished_fit)
         first, second = get(*address), get(*address)
     assert (render.call_count, first.content) == (1, second.content)
     assert get(*address, headers={"If-None-Match": first["ETag"]}).status_code == 304
-    for words in ("Reduction in R", "50% and 95% credible", "observational", "Night-time curfew"):
+    for words in (
+        NOT_CONVERGED,
+        "Reduction in R",
+        "50% and 95% credible",
+        "observational",
+        "Night-time curfew",
+    ):
         assert words in words_in(first)
 
 
@@ -115,6 +122,13 @@ def test_a_scenario_combines_the_joint_draws_and_counts_nothing_twice(get, finis
     table = table_in(get("fit_table", finished_fit.pk, "scenario", **ticked))
     assert table["median"][1] == pytest.approx(r.median())
     assert "Starting R: " in get("fit_scenario", finished_fit.pk, starting_r=-1).text
+
+
+def test_provenance_marks_only_the_settings_that_were_changed(get, finished_fit):
+    page = get("fit_provenance", finished_fit.pk)
+    assert finished_fit.release.content_hash in page.text
+    assert page.context["command"].endswith("--recipe sharma --chains 2 --warmup 30 --draws 30")
+    assert sum(choice.is_changed for choice in page.context["choices"]) == 3
 
 
 def test_fits_side_by_side_show_what_differs(get, analyst, finished_fit):
