@@ -57,6 +57,10 @@ INSTALLED_APPS = [
     "django.forms",
     "axes",
     "django_htmx",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
+    "knox",
+    "rest_framework",
 ]
 
 MIDDLEWARE = [
@@ -149,6 +153,35 @@ EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = setting(
     "NPIDB_EMAIL_FROM", str, f"npidb@{_public.hostname if _public else 'localhost'}"
 )
+
+# The API
+
+_api_rate = setting("NPIDB_API_REQUESTS_PER_MINUTE", env.positive_number, 1200)
+KNOX_TOKEN_MODEL = "api.Token"
+REST_KNOX = {"TOKEN_MODEL": KNOX_TOKEN_MODEL}
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": ["api.authentication.TokenAuthentication"],
+    "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_SCHEMA_CLASS": "api.schema.Schema",
+    "DEFAULT_THROTTLE_CLASSES": ["rest_framework.throttling.UserRateThrottle"],
+    "DEFAULT_THROTTLE_RATES": {"user": f"{_api_rate:.0f}/minute"},
+    "EXCEPTION_HANDLER": "api.errors.handle",
+    "NUM_PROXIES": 1 if PUBLIC_URL else 0,
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "npidb",
+    "VERSION": "1",
+    "OAS_VERSION": "3.1.0",
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "SERVE_INCLUDE_SCHEMA": False,
+    "POSTPROCESSING_HOOKS": [],
+    "SWAGGER_UI_DIST": "SIDECAR",
+    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
+    "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None},
+}
+DATA_UPLOAD_MAX_MEMORY_SIZE = 20 * 2**20
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
 
 # Storage
 

@@ -1,0 +1,1 @@
+"""One class for each address. A handler calls an action and describes the result."""

@@ -1,0 +1,150 @@
+"""Models, fits and their posteriors. Analysts only."""
+
+from functools import cached_property
+from typing import Any
+
+from django.http import HttpResponse, HttpResponseBase
+
+from api.operations import Endpoint, operation
+from api.serializers import fits as s
+from api.serializers.base import Page, Paging
+from curation.access import Actor
+from curation.errors import NotFound
+from curation.models import Role
+from curation.reading.limits import require_few_bytes
+from modelling.actions import delays, fits
+from modelling.fits import reading, tables
+from modelling.inference.catalogue import MODELS
+from modelling.models.fits import Fit
+from modelling.views.fits import downloads
+
+
+class ModelList(Endpoint):
+    @operation("fits")
+    def get(self, query: Paging) -> Page[s.Model]:
+        """The models that can be fitted, with every setting and its default."""
+        models = [
+            s.Model(
+                name=info.name,
+                title=info.title,
+                citation=info.citation,
+                settings=info.Settings().model_dump(),
+                sampler=info.sampler.model_dump(),
+                settings_schema=info.Settings.model_json_schema(),
+            )
+            for info in MODELS.values()
+        ]
+        return Page[s.Model].of(self.request, query, models)
+
+
+class FitList(Endpoint):
+    @operation("fits")
+    def get(self, query: s.FitFilter) -> Page[s.FitListing]:
+        lookups = query.matching(status="status", model="model", release="release__number")
+        found = reading.visible_fits(self.actor).filter(listed=True, **lookups).defer("summary")
+        return Page[s.FitListing].of(self.request, query, found)
+
+    @operation("fits", status=201)
+    def post(self, body: s.NewFit) -> s.Fit:
+        """Check a fit and queue it. Poll `fits/{id}/` for its progress."""
+        return _described(fits.start_fit(actor=self.actor, **body.choices()))
+
+
+class Comparison(Endpoint):
+    @operation("fits", file="text/csv")
+    def get(self, query: s.FitsToCompare) -> HttpResponse:
+        """The effects of several fits, side by side."""
+        found = [reading.find_fit(self.actor, pk) for pk in dict.fromkeys(query.fit)]
+        for fit in found:
+            fit.require_results()
+        return downloads.csv_response(
+            tables.comparison_table(found), tables.file_stem(found, "comparison")
+        )
+
+
+class FitEndpoint(Endpoint):
+    @cached_property
+    def actor(self) -> Actor:
+        """A stranger cannot tell another study's fit from one that does not exist."""
+        pk, user = self.kwargs["id"], self.request.user
+        own = Fit.objects.filter(pk=pk, release__study__memberships__user=user.pk)
+        if slug := own.values_list("release__study__slug", flat=True).first():
+            return Actor.member(user, slug)
+        raise NotFound(f"There is no fit {pk}.")
+
+    @cached_property
+    def fit(self) -> Fit:
+        return reading.find_fit(self.actor, self.kwargs["id"])
+
+
+class FitDetail(FitEndpoint):
+    @operation("fits")
+    def get(self) -> s.Fit:
+        """Status and progress, then effects and diagnostics."""
+        return _described(self.fit)
+
+
+class Cancel(FitEndpoint):
+    @operation("fits")
+    def post(self) -> s.Fit:
+        return _described(fits.cancel_fit(actor=self.actor, fit=self.fit))
+
+
+class Rerun(FitEndpoint):
+    @operation("fits", status=201)
+    def post(self, body: s.FitChanges) -> s.Fit:
+        """Queue a new fit like this one, apart from these changes."""
+        return _described(fits.run_fit_again(actor=self.actor, fit=self.fit, **body.choices()))
+
+
+class Posterior(FitEndpoint):
+    @operation("fits", file="application/x-netcdf")
+    def get(self) -> HttpResponseBase:
+        """The posterior, for `arviz.from_netcdf`."""
+        return downloads.netcdf_response(self.fit)
+
+
+class Table(FitEndpoint):
+    @operation("fits", file="text/csv")
+    def get(self, name: str, query: s.InRegion) -> HttpResponse:
+        """`effects`, `draws`, `curves`, `ranks`, `correlations`, `parameters` or `coverage`."""
+        return downloads.table_response(self.fit, name, query.region)
+
+
+class Figure(FitEndpoint):
+    @operation("fits", file=("image/svg+xml", "image/png"))
+    def get(self, name: str, image_format: str, query: s.InRegion) -> HttpResponse:
+        """A figure of the fit's pages, such as `forest` or `region`."""
+        return downloads.drawing_response(self.request, self.fit, name, image_format, query.region)
+
+
+class Scenario(FitEndpoint):
+    @operation("fits")
+    def get(self, query: s.ScenarioQuestion) -> s.FitScenario:
+        """What these features do together to a starting R, from the joint draws."""
+        scenario = reading.scenario_of(self.fit, query.feature, query.starting_r)
+        return s.FitScenario(**dict(scenario), warnings=self.fit.warnings)
+
+
+class DelayList(Endpoint):
+    @operation("fits")
+    def get(self, query: Paging) -> Page[s.Delay]:
+        return Page[s.Delay].of(self.request, query, delays.delays_of(self.actor))
+
+    @operation("fits", status=201, upload="file")
+    def post(self, body: s.NewDelay, file: list[Any]) -> s.Delay:
+        """Fit a delay distribution to a line list. Only the distribution is kept."""
+        self.actor.require(Role.ANALYST)
+        require_few_bytes([file[0].size])
+        delay = delays.add_delay(actor=self.actor, line_list=file[0].read(), **dict(body))
+        return s.Delay.model_validate(delay)
+
+
+class DelayDetail(Endpoint):
+    @operation("fits")
+    def delete(self) -> None:
+        delays.delete_delay(actor=self.actor, pk=self.kwargs["id"])
+
+
+def _described(fit: Fit) -> s.Fit:
+    return s.Fit.model_validate(reading.fit_report(fit))
