@@ -1,7 +1,7 @@
 """Entries copied from another region, and whether their origin still says the same.
 
-A copy is made from, and compared with, only rounds that the actor may see. Even the fact that an
-entry is a copy is kept from anyone who may not see its origin.
+A copy is made from, and compared with, only rounds that the actor may see. Pages do not even name
+a copy's origin to someone who may not see it, since the copy would then tell what it says.
 """
 
 from collections.abc import Iterable, Mapping

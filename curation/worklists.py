@@ -65,7 +65,7 @@ def tasks(actor: Actor, *, npi: str = "", region: str = "") -> QuerySet[Round]:
 def next_task(rounds: QuerySet[Round], after: int | None = None) -> int | None:
     """The id of the task that follows `after`, or else of the most pressing one."""
     stages = dict(rounds.values_list("pk", "stage"))  # type: ignore[misc]
-    if after in stages:
+    if after is not None and after in stages:
         return min(
             _following(list(stages), after), key=lambda pk: stages[pk] == "waiting", default=None
         )
@@ -85,8 +85,8 @@ def conflict_queue(
     actor: Actor, *, npi: str = "", region: str = "", status: str = Timeline.Status.IN_CONFLICT
 ) -> list[Dispute]:
     """Those that would change a feature matrix on most days come first."""
-    timelines = Timeline.objects.filter(pk__in=actor.conflicts().values("timeline"), status=status)
-    timelines = narrowed(timelines, npi=npi, region=region)
+    disputed = Timeline.objects.filter(pk__in=actor.conflicts().values("timeline"), status=status)
+    timelines = narrowed(disputed, npi=npi, region=region)
     window = actor.study.window
     stretches: dict[tuple[int, str], list[Stretch]] = defaultdict(list)
     entries = Entry.objects.filter(round__timeline__in=timelines).order_by()

@@ -9,6 +9,7 @@ from curation.content import EntryData, TimelineData
 from curation.errors import Stale
 from curation.models import Role, Round, Study, Timeline
 from curation.models.discussions import LONGEST_TEXT
+from curation.views.manage.fields import LongSelect
 
 
 class Filter(forms.Form):
@@ -20,7 +21,7 @@ class Filter(forms.Form):
 
     def offer(self, name: str, label: str, choices: Iterable[tuple[str, str]]) -> None:
         self.fields[name] = forms.ChoiceField(
-            label=label, required=False, choices=[("", "All"), *choices]
+            label=label, required=False, widget=LongSelect, choices=[("", "All"), *choices]
         )
 
 

@@ -35,10 +35,8 @@ def region_detail(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
 def npi_detail(request: HttpRequest, actor: Actor, code: str) -> HttpResponse:
     definition = found(actor.study.definitions.filter(code=code), "NPI")
     filters = RegionFilter(request.GET, actor.study)
-    timelines = actor.study.timelines.filter(definition=definition, region__tracked=True)
-    timelines = narrowed(timelines, **filters.chosen()).select_related(
-        "region__parent", "definition"
-    )
+    tracked = actor.study.timelines.filter(definition=definition, region__tracked=True)
+    timelines = narrowed(tracked, **filters.chosen()).select_related("region__parent", "definition")
     page = page_of(
         request, timelines.order_by("region__parent__name", "region__name"), REGIONS_PER_PAGE
     )
