@@ -15,7 +15,7 @@ from curation.validation import in_words
 
 MOST_TICKS = 9
 FAINTEST = 0.2
-CHARACTERS_PER_LANE = 80
+PIXELS_PER_CHARACTER = 7.5
 
 
 class Lane(NamedTuple):
@@ -54,6 +54,12 @@ class Span(NamedTuple):
     title: str = ""
     unknown: bool = False
     opacity: str = ""
+
+    @property
+    def font_size(self) -> str:
+        """CSS that hides the text where its bar would cut it short, since half of 100 is 10."""
+        needed = 4 + PIXELS_PER_CHARACTER * len(self.text)
+        return f"clamp(0px, ({self.width.removesuffix('%')}cqw - {needed:.0f}px) * 99, .75rem)"
 
 
 class Area(NamedTuple):
@@ -107,19 +113,10 @@ class TimelineChart:
         bars = []
         for start, end, state in periods_from(daily_states(lane.entries, self.window), self.window):
             title = f"{in_words(start)} to {in_words(end)}: {lane.definition.describe(state)}"
-            span = self._span(
-                start, end, self._fitted(_caption(lane.definition, state), start, end)
-            )
+            span = self._span(start, end, _caption(lane.definition, state))
             opacity = f"{FAINTEST + (1 - FAINTEST) * _strictness(lane.definition, state):.2f}"
             bars.append(span._replace(title=title, unknown=state.value is None, opacity=opacity))
         return bars
-
-    def _fitted(self, caption: str, start: date, end: date) -> str:
-        """Nothing, where the bar would cut the caption short: half of 100 reads as 10."""
-        room = CHARACTERS_PER_LANE * len(Window(start, end)) / len(self.window)
-        if len(caption) + 0.5 <= room:
-            return caption
-        return "?" if caption == "unknown" else ""
 
     def _span(self, start: date, end: date, text: str) -> Span:
         days, scale = self.window.slice(start, end), 100 / len(self.window)

@@ -100,7 +100,8 @@ def copies_in(actor: Actor, contents: Mapping[Round, TimelineData]) -> dict[Roun
 
 def outdated_copies(actor: Actor, rounds: QuerySet[Round]) -> list[tuple[Round, Round]]:
     """Each of these rounds that holds a copy whose origin has changed, with that origin."""
-    with_copies = Entry.objects.filter(origin__isnull=False).values("round")
+    copied = Entry.objects.filter(origin__isnull=False, round__timeline__study=actor.study)
+    with_copies = set(copied.order_by().values_list("round", flat=True))
     rounds = rounds.filter(Q(pk__in=with_copies) | Q(draft__isnull=False))
     return [
         (round_, changed[0])

@@ -88,19 +88,20 @@ def read_draft(
 def read_decision(
     draft: DecisionDraft, days: Window, definition: DefinitionData, window: Window
 ) -> tuple[Decision | None, list[Note]]:
-    """The decision on a conflict over these days, or None if no side is taken yet."""
+    """The decision on a conflict over these days, or None while its answer is unfinished."""
     if draft.choice is None:
         return None, [Note("choice", "missing", "Choose an answer.")]
     own = Draft(entries=draft.entries if draft.choice == Choice.OTHER else ())
     reading = read_draft(own, definition, window)
     if draft.choice == Choice.OTHER and all(e.is_blank(definition) for e in own.entries):
         reading.notes.append(Note("choice", "missing", "Enter your answer for these days."))
-    if not draft.reason.strip():
-        reading.notes.append(Note("reason", "missing", "Give a reason for this decision."))
     for row, entry in zip(reading.rows, reading.data.entries, strict=True):
         if (entry.start or date.min) > days.end or (entry.end or date.max) < days.start:
             message = "This period has none of the conflict's days."
             reading.notes.append(Note(f"entries.{row}.start", "error", message))
+    answered = not reading.problems
+    if not draft.reason.strip():
+        reading.notes.append(Note("reason", "missing", "Give a reason for this decision."))
     decision = Decision(
         start=days.start,
         end=days.end,
@@ -108,7 +109,7 @@ def read_decision(
         reason=draft.reason.strip(),
         entries=reading.data.entries,
     )
-    return decision, reading.notes
+    return decision if answered else None, reading.notes
 
 
 @dataclass

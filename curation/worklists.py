@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from datetime import date
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from django.db.models.functions import Coalesce
 from curation.access import Actor
 from curation.impact import what_matters
 from curation.models import Entry, Round, RoundKind, Study, Timeline
-from curation.periods import NOT_IN_FORCE, State, Window
+from curation.periods import NOT_IN_FORCE, State
 
 # The positions of a period's first day and of the day after its last, and its state.
 Stretch = tuple[int, int, State]
@@ -87,13 +87,14 @@ def conflict_queue(
     """Those that would change a feature matrix on most days come first."""
     disputed = Timeline.objects.filter(pk__in=actor.conflicts().values("timeline"), status=status)
     timelines = narrowed(disputed, npi=npi, region=region)
-    window = actor.study.window
+    days_of = cache(actor.study.window.slice)  # The same dates recur in region after region.
     stretches: dict[tuple[int, str], list[Stretch]] = defaultdict(list)
     entries = Entry.objects.filter(round__timeline__in=timelines).order_by()
     for pk, kind, start, end, value, households in entries.values_list(
         "round__timeline", "round__kind", "start", "end", "value", "households"
     ):
-        stretches[pk, kind].append(_stretch(window, start, end, State(value, households)))
+        covered = days_of(start, end)
+        stretches[pk, kind].append((covered.start, covered.stop, State(value, households)))
 
     matters = what_matters(actor.study)
     queue = []
@@ -115,11 +116,6 @@ def next_dispute(queue: Sequence[Dispute], after: int | None = None) -> int | No
 def _following(ids: list[int], current: int) -> list[int]:
     position = ids.index(current)
     return ids[position + 1 :] + ids[:position]
-
-
-def _stretch(window: Window, start: date | None, end: date | None, state: State) -> Stretch:
-    days = window.slice(start, end)
-    return days.start, days.stop, state
 
 
 def _disagreements(

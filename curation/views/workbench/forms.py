@@ -35,7 +35,8 @@ class RegionFilter(Filter):
 class TimelineFilter(Filter):
     def __init__(self, data: Any, study: Study) -> None:
         super().__init__(data)
-        regions = study.regions.filter(Q(tracked=True) | Q(children__tracked=True)).distinct()
+        parents = study.regions.filter(tracked=True).values("parent")
+        regions = study.regions.filter(Q(tracked=True) | Q(pk__in=parents))
         self.offer("region", "Region", regions.values_list("code", "name"))
         self.offer("npi", "NPI", study.definitions.values_list("code", "name"))
 

@@ -13,6 +13,7 @@ from curation.models import Role, Timeline
 from curation.pictures import visible_rounds
 from curation.rendering import refusals_shown_in
 from curation.revisions import Revision
+from curation.validation import in_words
 from curation.views.decorators import study_view
 from curation.views.workbench.forms import ReopenForm, ReviewForm, ThirdRoundForm
 from curation.views.workbench.lookups import found, unblinded_timeline
@@ -43,7 +44,7 @@ def third_round_request(request: HttpRequest, actor: Actor, pk: int) -> HttpResp
         lambda **given: request_third_round(actor=actor, timeline=timeline, **given),
         step="Ask for a third round",
         done="The third round is assigned.",
-        explanation="They enter it blind. It then returns to the queue with three sides to take.",
+        explanation="Another collector enters it blind. It then returns to the queue with three sides to take.",
     )
 
 
@@ -59,7 +60,7 @@ def change_restore(request: HttpRequest, actor: Actor, pk: int, change: int) -> 
         lambda **given: restore_version(actor=actor, change=chosen, **given),
         step="Restore",
         done="Restored the earlier version.",
-        explanation=f"It will say again what it said after {chosen}. Nothing leaves the history.",
+        explanation=f"Go back to the version of {in_words(chosen.at.date())}, when {chosen}.",
         chart=Revision(chosen, timeline, standing).chart_of_restoring(),
     )
 

@@ -59,9 +59,7 @@ def test_a_round_is_entered_from_the_keyboard_alone(page_for, study, collector):
     )
     keys.press("Home")
     keys.type("https://")
-    expect(
-        page.get_by_label("9 October 2020 to 30 November 2020: 6 people")
-    ).to_be_visible()
+    expect(page.get_by_label("9 October 2020 to 30 November 2020: 6 people")).to_be_visible()
     keys.press("Control+Enter")
 
     expect(page.get_by_role("heading", level=1)).to_have_text("Night curfew in Aland")

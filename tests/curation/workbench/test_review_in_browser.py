@@ -93,3 +93,13 @@ def test_the_other_pages_are_accessible_and_fit_a_tablet(
         page.goto(address)
         assert serious_accessibility_faults(page) == [], address
         assert page.evaluate("document.documentElement.scrollWidth") <= 768, address
+
+
+def test_a_caption_is_shown_whole_or_not_at_all(page_for, study, collector):
+    timeline = timeline_of(study, "A", "public_indoor")
+    submit(timeline, "first", collector, entry("2020-09-01", "2020-09-04", 1000))
+    page = page_for(collector)
+    page.goto(url("timeline_detail", timeline))
+    for width, size in [(1440, "12px"), (768, "0px")]:
+        page.set_viewport_size({"width": width, "height": 1024})
+        expect(page.locator(".lane text")).to_have_css("font-size", size)

@@ -2,7 +2,7 @@ import pytest
 
 from curation.actions.counts import save_counts
 from curation.actions.discussions import add_comment, log_decision
-from curation.charts import Curve, Lane, TimelineChart
+from curation.charts import Curve, TimelineChart
 from curation.errors import Forbidden, NotFound
 from curation.snapshot import SeriesData
 from tests.fixtures.studies import client_of, open_round, submit, timeline_of
@@ -121,12 +121,6 @@ def test_the_overviews_tell_final_from_provisional_from_unknown(
     assert ([area.label for area in chart.areas()], len(chart.lanes)) == (["Cases", "Deaths"], 14)
 
 
-def test_a_chart_cuts_no_caption_short_and_marks_days_without_counts(study):
-    limit = study.definitions.get(code="public_indoor").data
-    entries = [entry("2020-09-01", "2020-09-02", 1000), entry("2020-09-03", value=1000)]
-    cases = Curve("Cases", [5, None, *[0] * 89])
-    chart = TimelineChart(
-        study.window, [Lane("A", limit, [entries[0]]), Lane("B", limit, entries)], [cases]
-    )
-    assert [[bar.text for bar in bars] for _, bars in chart.rows()] == [[""], ["1000"]]
-    assert chart.areas()[0].gaps == "M1 0h1V100h-1Z"
+def test_a_chart_marks_days_without_counts(study):
+    (area,) = TimelineChart(study.window, [], [Curve("Cases", [5, None, *[0] * 89])]).areas()
+    assert area.gaps == "M1 0h1V100h-1Z"
