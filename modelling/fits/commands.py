@@ -1,15 +1,18 @@
 """What the commands that run fits share: their options, a progress bar and a table of effects."""
 
+import signal
+import sys
 from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, TextIO
 
 from tqdm import tqdm
 
 from curation.access import Actor
-from modelling.actions.fits import plan_fit
-from modelling.fits.execution import Listener
+from curation.errors import Stale
+from modelling.actions.fits import cancel_fit, plan_fit
+from modelling.fits.execution import Listener, run_here
 from modelling.fits.plans import SAMPLER, FitPlan
 from modelling.fits.wording import STAGES, time_left
 from modelling.inference.catalogue import MODELS
@@ -64,6 +67,21 @@ def plan_from(actor: Actor, options: Mapping[str, Any]) -> FitPlan:
         sampler=sampler | {name: options[name] for name in given},
         leave_out_unknown=options["leave_out_unknown"],
     )
+
+
+def run_in_foreground(actor: Actor, fit: Fit) -> None:
+    """Run a fit to its end, showing progress. Stopping the command cancels it."""
+    usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with progress_shown(sys.stderr) as show:
+            run_here(fit, show)
+    except KeyboardInterrupt:
+        # Or the next worker to start would take it for a dropped job, and run it.
+        with suppress(Stale):
+            cancel_fit(actor=actor, fit=fit)
+        raise
+    finally:
+        signal.signal(signal.SIGTERM, usual)
 
 
 @contextmanager

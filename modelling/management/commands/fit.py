@@ -1,16 +1,17 @@
 import json
-import signal
-import sys
 from argparse import ArgumentParser
-from contextlib import suppress
 from typing import Any
 
 from curation.access import Actor
 from curation.commands import NpidbCommand
-from curation.errors import Refusal, Stale
-from modelling.actions.fits import cancel_fit, create_fit
-from modelling.fits.commands import add_fit_arguments, effects_in_words, plan_from, progress_shown
-from modelling.fits.execution import run_here
+from curation.errors import Refusal
+from modelling.actions.fits import create_fit
+from modelling.fits.commands import (
+    add_fit_arguments,
+    effects_in_words,
+    plan_from,
+    run_in_foreground,
+)
 from modelling.fits.reading import fit_report
 
 
@@ -26,17 +27,7 @@ class Command(NpidbCommand):
         self.stderr.write(
             f"{fit} ({fit.model} model, release {fit.release.number}, recipe {fit.recipe['name']})"
         )
-        usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
-        try:
-            with progress_shown(sys.stderr) as show:
-                run_here(fit, show)
-        except KeyboardInterrupt:
-            # Or the next worker to start would take it for a dropped job, and run it.
-            with suppress(Stale):
-                cancel_fit(actor=actor, fit=fit)
-            raise
-        finally:
-            signal.signal(signal.SIGTERM, usual)
+        run_in_foreground(actor, fit)
 
         report = fit_report(fit)
         if options["json"]:

@@ -35,15 +35,15 @@ def coefficient_table(design: Design, coefficients: np.ndarray, matrix: FeatureM
 def cross_validation(design: Design, coefficients: np.ndarray, rate: np.ndarray) -> Table:
     """Score the held-out rows, given [draws, predictors] coefficients and a rate per draw.
 
-    One prediction is the reciprocal of a Gamma draw, and has no finite variance where the shape
-    is 2 or less. So a row is scored by the median of its predictions; the error of single draws
-    is given beside that.
+    The paper's prediction is the reciprocal of one Gamma draw. That has no finite variance where
+    the shape is 2 or less, as it usually is, so its error is given beside that of a point
+    prediction: the reciprocal of the Gamma's mean.
     """
     rows, random = design.held_out, np.random.default_rng(0)
     picked = random.integers(len(rate), size=PREDICTIVE_DRAWS)
     shape = np.exp(coefficients[picked] @ rows.predictors.T) / rows.baseline
     predictions = rate[picked, None] / np.maximum(random.gamma(shape), 1e-100)
-    observed, predicted = rows.ratio, np.median(predictions, axis=0)
+    observed, predicted = rows.ratio, np.median(rate[picked, None] / shape, axis=0)
     statistic, p_value = _anova(observed, predicted, rows.region)
     scores = {
         "Regions held out": len(set(rows.region)),
@@ -65,8 +65,9 @@ def cross_validation(design: Design, coefficients: np.ndarray, rate: np.ndarray)
             for name, value in scores.items()
         ),
         note=(
-            "Each row is predicted by its predictive median. The ANOVA compares predicted with "
-            "observed ratios, both standardised by the region's observed mean and spread."
+            "A row's prediction is the reciprocal of its Gamma's mean; single draws have very "
+            "long tails. The ANOVA compares predicted with observed ratios, both standardised by "
+            "the region's observed mean and spread."
         ),
     )
 

@@ -1,23 +1,22 @@
 """The growth-ratio regression, arranged for speed. `plain` states the same model directly."""
 
-import os
 from dataclasses import dataclass
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
-from jax.scipy.special import gammaln
 
 from modelling.inference.heavy_tails import spiked_gamma
 from modelling.inference.matrix import FeatureMatrix
 from modelling.inference.models.ge.design import Design
 from modelling.inference.models.ge.settings import GeSettings
 from modelling.inference.models.ge.tables import coefficient_table, cross_validation
+from modelling.inference.observation import stirling_error
 from modelling.inference.posterior import Block, Draws, Point, Posterior, Term
 from modelling.inference.results import Table
 
-BEND = float(os.environ.get("BEND", 0.3))  # As a share of a coefficient's standard error.
+BEND = 0.3  # Where a coefficient turns linear, as a share of its standard error.
 
 
 @jax.tree_util.register_dataclass
@@ -51,7 +50,9 @@ class GrowthRegression(Posterior):
     def log_density(self, point: Point) -> Array:
         _, shape, log_rate, log_prior = self.constrained(point)
         ratio = self.design.fitted.ratio
-        rows = shape * (log_rate - jnp.log(ratio)) - gammaln(shape) - jnp.exp(log_rate) / ratio
+        # XLA's own log-gamma also covers negative numbers, and is several times slower.
+        log_gamma = (shape - 0.5) * jnp.log(shape) - shape + stirling_error(shape)
+        rows = shape * (log_rate - jnp.log(ratio)) - log_gamma - jnp.exp(log_rate) / ratio
         return log_prior + rows.sum()
 
     def terms(self, point: Point) -> list[Term]:

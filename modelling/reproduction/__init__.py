@@ -1,0 +1,1 @@
+"""Refitting the published analyses, to set their figures beside ours."""
