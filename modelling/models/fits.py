@@ -1,7 +1,7 @@
 """Fits, and the delay distributions that a study has fitted to line lists."""
 
 from functools import cached_property
-from typing import IO
+from typing import IO, TYPE_CHECKING
 
 from django.conf import settings as django_settings
 from django.core.files.storage import default_storage
@@ -14,9 +14,11 @@ from curation.models.jobs import Job
 from modelling.fits.data_changes import read_changes
 from modelling.fits.plans import FitPlan, changed_settings, find_model
 from modelling.inference.description import ModelInfo
-from modelling.inference.line_list import FittedDelay
 from modelling.inference.results import Summary
 from modelling.recipes.schema import validated_recipe
+
+if TYPE_CHECKING:
+    from modelling.inference.line_list import FittedDelay
 
 SIMULATED = "Simulated data: these figures say nothing about real measures."
 NOT_CONVERGED = "Not converged: treat these estimates as rough."
@@ -150,5 +152,8 @@ class Delay(models.Model):
         return self.name
 
     @property
-    def fitted(self) -> FittedDelay:
+    def fitted(self) -> "FittedDelay":
+        # SciPy's statistics are slow to import, and every command imports this module.
+        from modelling.inference.line_list import FittedDelay
+
         return FittedDelay.model_validate(self.distribution)
