@@ -14,7 +14,7 @@ from curation.periods import State
 from curation.reading.evidence import as_cells, from_cells
 from curation.reading.layouts.tidy import COLUMNS as ENTRY_COLUMNS
 from curation.reading.layouts.tidy import NO_DETAILS, Details
-from curation.reading.numbers import written
+from curation.reading.numbers import readings, written
 from curation.reading.text import guarded, trimmed
 from curation.snapshot import Snapshot
 
@@ -96,6 +96,12 @@ def series_names(snapshot: Snapshot) -> list[str]:
     return ["cases", "deaths", *sorted(others)]
 
 
+def _unmistakable(value: float | None) -> str:
+    """1.234 is a thousand in much of Europe, and 1.2340 is not."""
+    text = written(value)
+    return f"{text}0" if text[-4:-3] == "." and len(readings(text)) > 1 else text
+
+
 def counts_table(snapshot: Snapshot) -> Rows:
     """A row for each day of each region that is tracked or has counts; blank when unknown."""
     names = series_names(snapshot)
@@ -105,7 +111,9 @@ def counts_table(snapshot: Snapshot) -> Rows:
         named = snapshot.counts.get(region.code, {})
         if named or region.tracked:
             columns = (
-                map(written, named[name].on(snapshot.window)) if name in named else [""] * len(days)
+                map(_unmistakable, named[name].on(snapshot.window))
+                if name in named
+                else [""] * len(days)
                 for name in names
             )
             yield from zip([guarded(region.code)] * len(days), days, *columns, strict=True)

@@ -146,6 +146,11 @@ def _remember(matching: Matching, region: RegionData, alias: str, *, is_known: b
         matching.regions[region.code] = region.model_copy(update={"aliases": aliases})
 
 
+def _is_qualified(code: str, place: Place) -> bool:
+    """Whether the code sets a region apart from this namesake, as "Luxembourg, Belgium" does."""
+    return code.startswith(f"{place.code}, ")
+
+
 def _drop_namesakes(matching: Matching, chosen: Mapping[str, str]) -> list[Place]:
     """A place matched by name alone gives way to one that has that region's code, or no parent."""
     codes = matching.codes
@@ -154,8 +159,8 @@ def _drop_namesakes(matching: Matching, chosen: Mapping[str, str]) -> list[Place
     namesakes = [
         place
         for place, code in codes.items()
-        if place.code not in (code, place.name)
-        and _name_key(place.code) not in (*chosen, _name_key(code))
+        if _name_key(place.code) not in (*chosen, _name_key(code))
+        and (place.code != place.name or _is_qualified(code, place))
         and (code in by_code or (place.parent and code in at_the_top))
     ]
     for place in namesakes:
@@ -199,9 +204,8 @@ def _create(
             parent = known[0] if len(known) == 1 else region_for(place.parent, tracked=False)
         code = made.get((place.code.casefold(), parent))
         if code is None and place.code == place.name and not parent:
-            code = next(
-                (c for c in new.candidates(place) if new.regions[c].name == place.name), None
-            )
+            same_name = (c for c in new.candidates(place) if new.regions[c].name == place.name)
+            code = next((c for c in same_name if not _is_qualified(c, place)), None)
         if code is None:
             is_taken = place.code in directory.regions or place.code in new.regions
             code = f"{place.code}, {parent}" if is_taken and parent else place.code

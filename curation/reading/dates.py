@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from enum import StrEnum
 
 from curation.periods import Window
-from curation.reading.text import Unreadable, key, one_line, quoted
+from curation.reading.text import Unreadable, key, narrowed, one_line, quoted
 
 
 class DateOrder(StrEnum):
@@ -135,7 +135,7 @@ def readings(text: str) -> dict[DateOrder, date]:
 def _plain(text: str) -> str:
     if len(text) > LONGEST_DATE:
         return ""
-    plain = re.sub("[‐-―−]", "-", one_line(text).lower().lstrip("'"))
+    plain = re.sub("[‐-―−]", "-", narrowed(one_line(text)).lower().lstrip("'"))
     return _TIME.sub("", _WEEKDAY.sub("", plain))
 
 

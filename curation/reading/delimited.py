@@ -24,7 +24,9 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_UTF8_LETTER = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
+_NOT_WESTERN = re.compile(
+    rb"[\xc2-\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]|[\xa1-\xff]{4}|(?:\x83[\x40-\x96]){2}"
+)
 _OTHER_FORMATS = {
     r"<(!doctype html|html|head|body|meta|script|title|table|div|h1|!--)": (
         "This is a web page, not a table. Download the file itself, not the page that shows it."
@@ -50,10 +52,15 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
     text = text.lstrip("\ufeff").rstrip("\x1a")
     if re.search("[\0\ud800-\udfff]", text):
         raise Refusal("This is neither text nor a workbook. Save it as CSV or .xlsx.")
+    return text, encoding
+
+
+def require_a_table(text: str) -> None:
+    if not text.strip():
+        raise Refusal("The file is empty.")
     for pattern, message in _OTHER_FORMATS.items():
         if re.match(pattern, text[:2000].lstrip(), re.IGNORECASE):
             raise Refusal(message)
-    return text, encoding
 
 
 def _evident_encoding(data: bytes) -> str:
@@ -67,8 +74,8 @@ def _evident_encoding(data: bytes) -> str:
     with suppress(UnicodeDecodeError):
         data.decode("utf-8")
         return "utf-8"
-    # UTF-8 with one damaged byte must not be garbled throughout.
-    return "utf-8" if _UTF8_LETTER.search(data) and b"\0" not in data else "cp1252"
+    # Better refused as UTF-8 than garbled: one damaged byte, or an alphabet other than Latin.
+    return "utf-8" if _NOT_WESTERN.search(data) else "cp1252"
 
 
 def _not_in(encoding: str, data: bytes, error: UnicodeDecodeError) -> Refusal:
@@ -83,6 +90,8 @@ def _not_in(encoding: str, data: bytes, error: UnicodeDecodeError) -> Refusal:
 
 def split(text: str, has_header: Callable[[Rows], bool]) -> tuple[Rows, str]:
     """The rows and their separator: one that yields a header, or else the most cells."""
+    if '"' not in text:
+        limits.require_few_cells(text.count("\n"), 0)
     if stated := _SEPARATOR_LINE.match(text):
         text, separator = text[stated.end() :], stated[1]
     else:
@@ -109,7 +118,8 @@ def _rows(text: str, separator: str) -> Iterator[list[str]]:
     try:
         for number, row in enumerate(reader, 1):
             cells += len(row)
-            limits.require_few_cells(number, cells)
+            if number > limits.MOST_ROWS or cells > limits.MOST_CELLS:
+                limits.require_few_cells(number, cells)
             last_line = reader.line_num
             yield row
     except csv.Error as error:

@@ -59,8 +59,7 @@ def read_grid(data: bytes, options: Options, has_header: Callable[[Rows], bool])
         sheet = _chosen_sheet(sheets, options.sheet, has_header)
         return Grid(sheets[sheet], sheet=sheet, sheets=tuple(sheets))
     text, encoding = delimited.decode(data, options.encoding)
-    if not text.strip():
-        raise Refusal("The file is empty.")
+    delimited.require_a_table(text)
     rows, separator = delimited.split(text, has_header)
     return Grid(rows, encoding, separator, ends_mid_line=text[-1] not in "\r\n")
 

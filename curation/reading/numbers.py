@@ -5,7 +5,7 @@ import re
 from decimal import Decimal
 from enum import StrEnum
 
-from curation.reading.text import Numeral, Unreadable, one_line, quoted
+from curation.reading.text import Numeral, Unreadable, narrowed, one_line, quoted
 
 
 class DecimalMark(StrEnum):
@@ -45,12 +45,14 @@ def readings(text: str) -> dict[DecimalMark, float]:
         return dict.fromkeys(DecimalMark, float(text))
     if len(text) > LONGEST_NUMBER:
         return {}
-    plain = one_line(text).lower().replace("−", "-").replace("–", "-")
+    plain = narrowed(one_line(text)).lower().replace("−", "-").replace("–", "-")
     found = {}
     for mark, pattern in _PATTERNS.items():
         if match := pattern.fullmatch(plain):
             sign, whole, fraction, exponent, percent = match.groups("")
             digits = "".join(filter(str.isdigit, whole))
+            if exponent and digits != whole:
+                continue  # 1.250E+03 has no thousands separator.
             exact = Decimal(f"{sign}0{digits}.{fraction}{exponent}")
             found[mark] = float(exact / 100 if percent else exact) + 0.0  # Never -0.
     return found

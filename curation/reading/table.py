@@ -31,6 +31,7 @@ from curation.reading.workbooks import column_letters
 
 T = TypeVar("T")
 
+_TOTALS = frozenset({"total", "totals", "grandtotal", "sum", "gesamt", "summe", "totale", "totaal"})
 _SPREADSHEET_ERROR = re.compile(r"#(REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|N/A|UNCALCULATED!|##+)")
 
 
@@ -64,8 +65,8 @@ class Header:
     def candidates(self, role: str, spellings: Iterable[str] = ()) -> list[int]:
         """The columns under the first of these spellings that the header has."""
         if role in self.mapping:
-            return self.headed(self.mapping[role])
-        taken = {column for name in self.mapping.values() for column in self.headed(name)}
+            return self._mapped(self.mapping[role])
+        taken = {column for name in self.mapping.values() for column in self._mapped(name)}
         for spelling in (role, *spellings):
             if columns := [column for column in self.headed(spelling) if column not in taken]:
                 return columns
@@ -75,7 +76,11 @@ class Header:
         return bool(self.candidates(role, spellings))
 
     def headed(self, name: str) -> list[int]:
-        columns = self.by_key.get(key(name), [])
+        return self.by_key.get(key(name), [])
+
+    def _mapped(self, name: str) -> list[int]:
+        """A mapping can tell "Cases" from "Cases (%)" by spelling one exactly."""
+        columns = self.headed(name)
         return [column for column in columns if self.headings[column] == name] or columns
 
 
@@ -113,7 +118,7 @@ class Table:
         ]
         while len(rows) > 1 and len(self.header.by_key) > 2 and _is_footnote(rows[-1]):
             note = rows.pop()
-            self.warn(f"{quoted(note.cells[0])} was taken for a footnote and left out.", note)
+            self.warn(f"{quoted(' '.join(note.cells))} was left out as a footnote or total.", note)
         if not rows:
             raise Refusal("There are no rows under the header.")
         if self.grid.separator:
@@ -279,7 +284,9 @@ class Table:
 
 
 def _is_footnote(row: Row) -> bool:
-    """A remark in the first cell of an otherwise empty row."""
-    first = one_line(row.cells[0])
-    is_remark = first.startswith(("#", "*")) or ": " in first or first.count(" ") > 2
-    return is_remark and not any(map(one_line, row.cells[1:]))
+    """A row of totals, or a remark in the first cell of an otherwise empty row."""
+    first, *others = filter(None, map(one_line, row.cells))
+    if key(first) in _TOTALS and all(map(readings, others)):
+        return True
+    is_remark = first.startswith(("#", "*", "`")) or ": " in first or first.count(" ") > 2
+    return is_remark and not others and first == one_line(row.cells[0])

@@ -7,6 +7,7 @@ from functools import lru_cache
 
 _INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufeff]")
 _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _MISSING = frozenset(
     {"", "na", "n/a", "#n/a", "n.a.", "nan", "null", "unknown", "?", ".", "-", "–"}
 )
@@ -41,6 +42,11 @@ def key(text: str) -> str:
 def _is_vowel_sign(character: str) -> bool:
     # Beyond the Latin, Greek and Cyrillic accents, a mark makes a different word.
     return character > "\u036f" and unicodedata.category(character).startswith("M")
+
+
+def narrowed(text: str) -> str:
+    """With ASCII for the full-width digits and signs of East Asian keyboards."""
+    return text if text.isascii() else text.translate(_FULL_WIDTH)
 
 
 def identifier(text: str) -> str:

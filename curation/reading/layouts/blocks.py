@@ -18,7 +18,7 @@ from curation.reading.layouts.base import Layout
 from curation.reading.layouts.places import PlaceColumns
 from curation.reading.layouts.values import Npis, read_entry
 from curation.reading.table import Header, Row, Table
-from curation.reading.text import Unreadable, is_missing, key, quoted
+from curation.reading.text import Unreadable, is_missing, key, narrowed, quoted
 from curation.reading.workbooks import column_letters
 
 _TAG_LAST = re.compile(r"(start|end)[ _]?date[ _]*\((.+)\)", re.IGNORECASE)
@@ -56,7 +56,7 @@ class Block:
 
 def _date_heading(heading: str) -> tuple[str, str] | None:
     """Which end a heading is about, and the tag of its NPI."""
-    if match := _TAG_LAST.fullmatch(heading):
+    if match := _TAG_LAST.fullmatch(narrowed(heading)):
         return match[1].lower(), match[2]
     if match := _TAG_FIRST.fullmatch(heading):
         return match[2].lower(), match[1]
@@ -159,7 +159,6 @@ def _add_row(
         row,
         definition,
         block.columns,
-        unknown_allowed=False,
         description=description,
         start_evidence=start_evidence,
         end_evidence=end_evidence,
@@ -214,7 +213,7 @@ def _read_brauner(table: Table, codebook: Codebook) -> Iterator[Claims]:
 
 def _has_blocks(header: Header, pattern: re.Pattern[str]) -> bool:
     """A table of entries may head a column "Policy start date" too, but it has an NPI column."""
-    dated = sum(bool(pattern.fullmatch(heading)) for heading in header.headings)
+    dated = sum(bool(pattern.fullmatch(narrowed(heading))) for heading in header.headings)
     return dated >= 2 and not header.has("npi") and not header.has("start")
 
 

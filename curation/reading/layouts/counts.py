@@ -44,7 +44,7 @@ def _read_long(table: Table, codebook: Codebook, *, own: bool) -> Iterator[Obser
     for series, column in columns.items():
         cumulative = series in totals
         for place, dated in rows.items():
-            found = Observations(place, series, table.where(dated[0][1], column), cumulative)
+            found = Observations(place, series, table.where(dated[0][1]), cumulative)
             _observe(table, found, dated, column)
             yield found
     if own:

@@ -39,7 +39,7 @@ class _Covariates:
         for column, heading in enumerate(table.header.headings):
             name = identifier(heading)
             if name and column not in table.used and name not in (*self.columns, *mapped):
-                self.columns[name] = table.column_headed(heading, role=name)
+                self.columns[name] = table.use(name, column)
         self.numeric = {column for column in self.columns.values() if table.holds_numbers(column)}
         table.settle_numbers(table.cells([population, *self.numeric]))
 

@@ -53,7 +53,7 @@ def series_columns(table: Table, codebook: Codebook) -> dict[str, int]:
             is_free = name and name not in (*found, *mapping, *ROLES, "population")
             is_free = is_free and column not in table.used and not npis.find(heading)
             if is_free and table.holds_numbers(column):
-                found[name] = table.column_headed(heading, role=name)
+                found[name] = table.use(name, column)
     return found
 
 

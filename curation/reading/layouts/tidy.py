@@ -76,7 +76,7 @@ def _read(table: Table, codebook: Codebook) -> Iterable[Claims]:
             read_entry(table, row, _ANY_NPI, {**columns, "value": None, "households": None})
     table.warn_of_unused_columns()
     if columns["details_json"] is None:
-        _warn_of_assumptions(table, columns)
+        _warn_of_blank_starts(table, columns)
     return timelines.values()
 
 
@@ -138,13 +138,11 @@ def _texts(row: Row, columns: dict[str, int | None], details: Details) -> dict[s
     return texts
 
 
-def _warn_of_assumptions(table: Table, columns: dict[str, int | None]) -> None:
-    """A file that npidb did not write may have blanks and NAs that mean something else."""
+def _warn_of_blank_starts(table: Table, columns: dict[str, int | None]) -> None:
+    """In a file that npidb did not write, a blank may be a date that someone forgot."""
     starts, values = columns["start"], columns["value"]
     if blank := [r.number for r in table.rows if not r.name(starts) and r.name(values) != "0"]:
         table.warn(f"A blank start was read as before the window, in row {listed(blank)}.")
-    if unknown := [r.number for r in table.rows if r.name(values) and is_missing(r.name(values))]:
-        table.warn(f"The value was read as unknown in row {listed(unknown)}.")
 
 
 TIDY = Layout("entries", "One row an entry", _recognises, _read)

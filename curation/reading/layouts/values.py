@@ -73,8 +73,6 @@ def read_entry(
     row: Row,
     definition: DefinitionData,
     columns: Mapping[str, int | None],
-    *,
-    unknown_allowed: bool = True,
     **details: Any,
 ) -> EntryData | None:
     """The entry in the columns `start`, `end`, `value` and `households`; None if at fault."""
@@ -84,8 +82,10 @@ def read_entry(
             return 1
         if not text.strip() and households is None:
             raise Unreadable(f"{definition.name} needs a value. Write “unknown” if it is.")
-        if not text.strip() or (is_missing(text) and not unknown_allowed):
-            return 0 if definition.kind == Kind.LIMIT else None
+        if not text.strip():
+            return 0  # Only households are limited.
+        if is_missing(text) and key(text) != "unknown":
+            table.warn(f"{quoted(text)} was read as unknown.", row, columns["value"])
         return read_value(table, text, definition)
 
     faults = table.faults
