@@ -6,7 +6,8 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import TypeVar
 
-from curation.importing.matching import Directory, match_places
+from curation.importing.directory import Directory
+from curation.importing.matching import match_places
 from curation.importing.plans import Plan, first_mentions
 from curation.importing.series import as_series, differenced, summed
 from curation.periods import Window
@@ -49,6 +50,7 @@ def plan_counts(
     # Totals are joined before they are differenced, so that one file can continue another.
     whole = _joined(matched, lambda o: (codes[o.place], o.series, o.cumulative), report).values()
     _doubt_the_kind(list(whole), report)
+    _doubt_fractions(list(whole), report)
     daily = _joined(
         _as_daily(list(whole), window, report), lambda o: (codes[o.place], o.series), report
     )
@@ -143,6 +145,18 @@ def _doubt_the_kind(observations: Sequence[Observations], report: Report) -> Non
             report.warn(f"The {series} often fall. Are they daily (--daily), not running totals?")
         elif not cumulative and falls < MOST_FALLS_IN_TOTALS / 10:
             report.warn(f"The {series} hardly ever fall. Are they running totals (--cumulative)?")
+
+
+def _doubt_fractions(observations: Sequence[Observations], report: Report) -> None:
+    for one in observations:
+        fractions = (value for value in one.values.values() if value and value % 1)
+        if one.series in DAILY and (fraction := next(fractions, None)):
+            report.warn(
+                f"Some {one.series} are not whole numbers, such as {fraction:g}. "
+                "Check the column (--map) and the decimal mark (--decimal).",
+                one.where,
+            )
+            return
 
 
 def _as_daily(

@@ -1,22 +1,15 @@
 """Matching the places that files name with a study's regions."""
 
-import re
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from difflib import SequenceMatcher
-from math import ceil
 
-from curation.actions.regions import LONGEST_NAME
+from curation.importing.directory import PROBABLY_THE_SAME, Directory, likest, name_key
 from curation.reading import limits
 from curation.reading.claims import Place
 from curation.reading.options import Options
 from curation.reading.report import Report
 from curation.reading.text import counted, key, listed, quoted
 from curation.snapshot import RegionData
-
-WORTH_SUGGESTING, PROBABLY_THE_SAME = 0.6, 0.8
-MOST_COMPARISONS = 100_000
 
 
 @dataclass(frozen=True)
@@ -39,54 +32,6 @@ class Matching:
     unmatched: list[Unmatched] = field(default_factory=list)
 
 
-def _name_key(text: str) -> str:
-    # The codes 1.1 and 11 differ only in their punctuation.
-    return text.casefold() if re.search(r"\d\W+\d", text) else key(text) or text
-
-
-class Directory:
-    """A study's regions by code, name and alias."""
-
-    def __init__(self, regions: Iterable[RegionData]) -> None:
-        self.regions: dict[str, RegionData] = {}
-        self._by_key: dict[str, set[str]] = defaultdict(set)
-        for region in regions:
-            self.add(region)
-
-    def add(self, region: RegionData) -> None:
-        self.regions[region.code] = region
-        for name in (region.code, region.name, *region.aliases):
-            self._by_key[_name_key(name)].add(region.code)
-
-    def candidates(self, place: Place) -> list[str]:
-        """The regions that the place could be, leaving out any in another parent."""
-        parents = self.candidates(place.parent) if place.parent else []
-
-        def fits(code: str) -> bool:
-            is_own_code = code == place.code and (
-                place.code != place.name or not self.regions[code].parent
-            )
-            return is_own_code or not parents or not set(parents).isdisjoint(self.lineage(code)[1:])
-
-        for name in (place.code, place.name):
-            if name in self.regions and fits(name):
-                return [name]
-            if found := sorted(filter(fits, self._by_key.get(_name_key(name), ()))):
-                regions = [self.regions[code] for code in found]
-                return [r.code for r in regions if name in (r.name, *r.aliases)] or found
-        return []
-
-    def find(self, name: str) -> str | None:
-        found = self.candidates(Place(name, name))
-        return found[0] if len(found) == 1 else None
-
-    def lineage(self, code: str) -> list[str]:
-        codes = [code]
-        while (region := self.regions.get(codes[-1])) and region.parent not in (None, *codes):
-            codes.append(str(region.parent))
-        return codes
-
-
 def match_places(
     places: Mapping[Place, str],
     regions: Collection[RegionData],
@@ -100,10 +45,10 @@ def match_places(
     chosen = _chosen(directory, options, report)
     missing = []
     for place, where in places.items():
-        name = next((n for n in (place.code, place.name) if _name_key(n) in chosen), None)
+        name = next((n for n in (place.code, place.name) if name_key(n) in chosen), None)
         found = directory.candidates(place)
         if name is not None:
-            if code := chosen[_name_key(name)]:
+            if code := chosen[name_key(name)]:
                 matching.codes[place] = code
                 _remember(matching, directory.regions[code], name, is_known=bool(found))
         elif len(found) > 1:
@@ -120,7 +65,7 @@ def match_places(
     missing += _drop_namesakes(matching, chosen)
     missing = [place for place in missing if place not in dispensable]
     if options.unknown_regions == "create":
-        _create(missing, places, directory, matching, report)
+        _create(missing, directory, matching, report)
     else:
         _report_missing(missing, places, directory, matching, options, report)
     _refuse_mergers(places, directory, matching, report)
@@ -134,7 +79,7 @@ def _chosen(directory: Directory, options: Options, report: Report) -> dict[str,
         code = directory.find(target) if target else ""
         if code is None:
             report.refuse(f"There is no region {quoted(target)} to match {quoted(name)} with.")
-        chosen[_name_key(name)] = code or ""
+        chosen[name_key(name)] = code or ""
     return chosen
 
 
@@ -159,7 +104,7 @@ def _drop_namesakes(matching: Matching, chosen: Mapping[str, str]) -> list[Place
     namesakes = [
         place
         for place, code in codes.items()
-        if _name_key(place.code) not in (*chosen, _name_key(code))
+        if name_key(place.code) not in (*chosen, name_key(code))
         and (place.code != place.name or _is_qualified(code, place))
         and (code in by_code or (place.parent and code in at_the_top))
     ]
@@ -187,7 +132,6 @@ def _refuse_mergers(
 
 def _create(
     missing: list[Place],
-    places: Mapping[Place, str],
     directory: Directory,
     matching: Matching,
     report: Report,
@@ -218,13 +162,10 @@ def _create(
 
     # Places with a code come first, so that their names alone then find them.
     for place in sorted(missing, key=lambda place: (place.code == place.name, not place.parent)):
-        if max(len(place.code), len(place.name)) > LONGEST_NAME:
-            report.refuse(f"A region's name has {LONGEST_NAME} characters at most.", places[place])
-        else:
-            matching.codes[place] = region_for(place, tracked=True)
+        matching.codes[place] = region_for(place, tracked=True)
     matching.regions |= new.regions
     spelt = {code: key(region.name) for code, region in new.regions.items()}
-    for code, (region, likeness) in _likest(spelt, directory.regions.values()).items():
+    for code, (region, likeness) in likest(spelt, directory.regions.values()).items():
         if likeness >= PROBABLY_THE_SAME:
             report.warn(f"The new region {quoted(code)} is spelt much like {quoted(region.name)}.")
 
@@ -242,10 +183,10 @@ def _report_missing(
     skipping = options.unknown_regions == "skip"
     covered = set(matching.codes.values())
     offered = [r for r in directory.regions.values() if not is_outside or r.code not in covered]
-    likest = _likest({place.code: key(place.name) for place in missing}, offered)
+    closest = likest({place.code: key(place.name) for place in missing}, offered)
     skipped = []
     for place in missing:
-        region, likeness = likest.get(place.code, (None, 0))
+        region, likeness = closest.get(place.code, (None, 0))
         suggestion = (region.code, region.name) if region else ("", "")
         matching.unmatched.append(Unmatched(place.code, place.name, places[place], *suggestion))
         is_doubtful = not is_outside or likeness >= PROBABLY_THE_SAME
@@ -273,31 +214,3 @@ def _report_missing(
         report.warn(
             f"Left out {counted(len(skipped), 'region')} not in the study: {listed(skipped)}."
         )
-
-
-def _likest(
-    names: Mapping[str, str], regions: Collection[RegionData]
-) -> dict[str, tuple[RegionData, float]]:
-    """For each name worth a suggestion, the region spelt most like it and how alike they are."""
-    spellings = [(s, r) for r in regions for s in {key(n) for n in (r.code, r.name, *r.aliases)}]
-    found = {}
-    for label, name in list(names.items())[: MOST_COMPARISONS // (len(spellings) + 1)]:
-        matcher = SequenceMatcher(b=name[:LONGEST_NAME])
-        scored = [(_likeness(name, spelling, matcher), region) for spelling, region in spellings]
-        likeness, region = max(scored, key=lambda pair: pair[0], default=(0, None))
-        if region and likeness >= WORTH_SUGGESTING:
-            found[label] = region, likeness
-    return found
-
-
-def _likeness(name: str, other: str, matcher: SequenceMatcher[str]) -> float:
-    if name.isdigit() or other.isdigit():
-        return float(name.lstrip("0") == other.lstrip("0"))  # A spreadsheet drops leading zeros.
-    matcher.set_seq1(other)
-    worth_it = matcher.real_quick_ratio() >= WORTH_SUGGESTING <= matcher.quick_ratio()
-    ratio = matcher.ratio() if worth_it else 0
-    shorter, longer = sorted((name, other), key=len)
-    stem = shorter[: max(5, ceil(0.7 * len(shorter)))]  # As in Czechia and Czech Republic.
-    if name == other or (len(stem) >= 5 and (longer.startswith(stem) or shorter in longer)):
-        return max(ratio, PROBABLY_THE_SAME)
-    return ratio

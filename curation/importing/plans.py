@@ -5,7 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from curation.content import TimelineData
-from curation.importing.matching import Directory, Matching, Unmatched, match_places
+from curation.importing.directory import Directory
+from curation.importing.matching import Matching, Unmatched, match_places
 from curation.importing.timelines import assemble
 from curation.periods import Window
 from curation.reading import limits

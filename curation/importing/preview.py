@@ -20,7 +20,7 @@ from curation.reading.text import counted, listed
 from curation.snapshot import RegionData, SeriesData
 from curation.validation import in_words, period_in_words
 
-MOST_ITEMS = 300
+MOST_ITEMS = 100
 ENTRIES_SHOWN = 3
 
 

@@ -30,7 +30,7 @@ def assemble(
     if entries and never:
         report.refuse(f"A row says that {label} was never in force.", entries[0][1])
     if not entries and not never:
-        if not options.blank_is_never or not evidence:
+        if not options.blank_is_never or not claims[0].is_block:
             return None
         evidence.append(Evidence(comment=f"{LEFT_BLANK} That was taken for never in force."))
     for (earlier, here), (later, there) in _overlaps(entries):
@@ -133,7 +133,8 @@ def _from_days(
     if [period.state for period in periods] == [UNKNOWN]:
         return None
     noted = list(notes)
-    entries, general = [], []
+    entries: list[EntryData] = []
+    general: list[date] = []
     for period in periods:
         began_before = period.start == window.start and (
             days.get(window.start - DAY, UNKNOWN) == period.state

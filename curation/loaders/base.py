@@ -8,7 +8,7 @@ from typing import TypeVar
 from curation.codebook import preset_codebook
 from curation.content import TimelineData
 from curation.errors import NotFound, Refusal
-from curation.importing.matching import Directory
+from curation.importing.directory import Directory
 from curation.importing.series import Values, as_series, rises
 from curation.importing.timelines import assemble
 from curation.periods import DAY, Window

@@ -23,12 +23,14 @@ class Place(NamedTuple):
 class Claims:
     """What one file says of one timeline: entries, or the state of each day, or neither.
 
-    Each entry comes with where it was read, and so does the timeline.
+    Each entry comes with where it was read, and so does the timeline. Only a block of a sheet
+    can be left blank to mean something.
     """
 
     place: Place
     npi: str
     where: str
+    is_block: bool = False
     entries: list[tuple[EntryData, str]] = field(default_factory=list)
     never_in_force: bool = False
     evidence: list[Evidence] = field(default_factory=list)

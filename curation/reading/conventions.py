@@ -1,5 +1,6 @@
 """Settling one date order and one decimal mark for a file, from what its own cells show."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 from enum import Enum, auto
@@ -50,6 +51,22 @@ def date_order(cells: Iterable[str], window: Window) -> DateOrder | None:
             f"Set the date order (--dates ymd or --dates {order})."
         )
     return order
+
+
+def look_half_converted(cells: Iterable[str]) -> bool:
+    """Whether a spreadsheet seems to have read typed dates in the wrong order.
+
+    It then turns those up to the 12th into dates of its own, swapped, and leaves the rest as text.
+    """
+    texts = set(cells)
+    converted = [found for text in texts if (found := re.match(r"\d{4}-(\d\d)-(\d\d)", text))]
+    left = [found for text in texts if (found := dates.readings(text))]
+    return (
+        bool(left)
+        and not any({DateOrder.DMY, DateOrder.MDY} <= found.keys() for found in left)
+        and all(int(found[2]) <= 12 for found in converted)
+        and any(found[1] != found[2] for found in converted)
+    )
 
 
 def decimal_mark(cells: Iterable[str]) -> DecimalMark | None:

@@ -4,6 +4,7 @@ import re
 from contextlib import suppress
 from datetime import date, timedelta
 from enum import StrEnum
+from functools import lru_cache
 
 from curation.periods import Window
 from curation.reading.text import Unreadable, key, narrowed, one_line, quoted
@@ -132,6 +133,7 @@ def readings(text: str) -> dict[DateOrder, date]:
     return found
 
 
+@lru_cache(maxsize=4096)
 def _plain(text: str) -> str:
     if len(text) > LONGEST_DATE:
         return ""
@@ -172,6 +174,7 @@ def _numeric_parts(
     return (year, second, first) if day_first else (year, first, second)
 
 
+@lru_cache(maxsize=4096)
 def _worded_parts(plain: str, text: str) -> tuple[int | None, int, int]:
     tokens = re.findall(r"[0-9]+|[^\W0-9_]+|[^ ,./'’-]", plain)
     numbers = [token for token in tokens if token.isascii() and token.isdigit()]

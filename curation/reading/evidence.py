@@ -1,6 +1,7 @@
 """Evidence as spreadsheet cells hold it, and back."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from curation.content import Citation, Evidence, joined
@@ -46,6 +47,7 @@ def from_cells(cells: EvidenceCells) -> Evidence:
     return Evidence(citations=(first, *others) if any(cells[:4]) else (), comment=comment)
 
 
+@lru_cache(maxsize=256)  # Sheets repeat a national source in every region.
 def from_sheet(sources: str, quote: str) -> Evidence:
     """As `from_cells`, where a source may also be described in words."""
     if _ADDRESS.search(sources):

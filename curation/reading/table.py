@@ -1,10 +1,10 @@
 """A grid with its header found: cells by column, read under the file's conventions."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date
 from itertools import chain
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 from curation.errors import Refusal
 from curation.periods import Window
@@ -12,6 +12,7 @@ from curation.reading import conventions
 from curation.reading.conventions import Quantity
 from curation.reading.dates import AmbiguousDate, DateOrder, read_date
 from curation.reading.files import Grid
+from curation.reading.header import Header, Row
 from curation.reading.numbers import AmbiguousNumber, read_number, readings
 from curation.reading.options import Options
 from curation.reading.report import Conventions, Report
@@ -24,7 +25,6 @@ from curation.reading.text import (
     listed,
     one_line,
     quoted,
-    trimmed,
     unguarded,
 )
 from curation.reading.workbooks import column_letters
@@ -33,55 +33,6 @@ T = TypeVar("T")
 
 _TOTALS = frozenset({"total", "totals", "grandtotal", "sum", "gesamt", "summe", "totale", "totaal"})
 _SPREADSHEET_ERROR = re.compile(r"#(REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|N/A|UNCALCULATED!|##+)")
-
-
-class Row(NamedTuple):
-    """`number` is the one a spreadsheet shows."""
-
-    number: int
-    cells: list[str]
-
-    def cell(self, column: int | None) -> str:
-        return self.cells[column] if column is not None and column < len(self.cells) else ""
-
-    def name(self, column: int | None) -> str:
-        return unguarded(one_line(self.cell(column)))
-
-    def prose(self, column: int | None) -> str:
-        return unguarded(trimmed(self.cell(column)))
-
-
-class Header:
-    """Finds columns whatever their case, spacing and order. A user's mapping comes first."""
-
-    def __init__(self, cells: Sequence[str], mapping: Mapping[str, str]) -> None:
-        self.headings = [unguarded(one_line(cell)) for cell in cells]
-        self.mapping = mapping
-        self.by_key: dict[str, list[int]] = {}
-        for column, heading in enumerate(self.headings):
-            self.by_key.setdefault(key(heading), []).append(column)
-        self.by_key.pop("", None)
-
-    def candidates(self, role: str, spellings: Iterable[str] = ()) -> list[int]:
-        """The columns under the first of these spellings that the header has."""
-        if role in self.mapping:
-            return self._mapped(self.mapping[role])
-        taken = {column for name in self.mapping.values() for column in self._mapped(name)}
-        for spelling in (role, *spellings):
-            if columns := [column for column in self.headed(spelling) if column not in taken]:
-                return columns
-        return []
-
-    def has(self, role: str, spellings: Iterable[str] = ()) -> bool:
-        return bool(self.candidates(role, spellings))
-
-    def headed(self, name: str) -> list[int]:
-        return self.by_key.get(key(name), [])
-
-    def _mapped(self, name: str) -> list[int]:
-        """A mapping can tell "Cases" from "Cases (%)" by spelling one exactly."""
-        columns = self.headed(name)
-        return [column for column in columns if self.headings[column] == name] or columns
 
 
 class Table:
@@ -213,8 +164,14 @@ class Table:
         return chain.from_iterable(map(row.cell, wanted) for row in self.rows)
 
     def settle_dates(self, cells: Iterable[str]) -> None:
+        texts = dict.fromkeys(cells)
+        if self.grid.sheet and conventions.look_half_converted(texts):
+            self.warn(
+                "Dates after the 12th of a month are text, and the others are not. "
+                "A spreadsheet may have swapped day and month in those others; check them."
+            )
         try:
-            self._order = self._order or conventions.date_order(cells, self.window)
+            self._order = self._order or conventions.date_order(texts, self.window)
         except Unreadable as doubt:
             raise Refusal(str(doubt)) from None
         self.found.dates = self._order or ""

@@ -9,9 +9,10 @@ from curation.errors import Refusal
 from curation.periods import Window
 from curation.reading.delimited import SEPARATORS, TOP_ROWS, Rows
 from curation.reading.files import File, read_grid
+from curation.reading.header import Header
 from curation.reading.options import Options
 from curation.reading.report import Conventions, Report
-from curation.reading.table import Header, Table
+from curation.reading.table import Table
 from curation.reading.text import listed, quoted
 from curation.reading.workbooks import OLD_EXCEL
 

@@ -14,10 +14,11 @@ from curation.errors import Refusal
 from curation.reading.claims import LEFT_BLANK, Claims, Place
 from curation.reading.dates import qualifier
 from curation.reading.evidence import from_sheet
+from curation.reading.header import Header, Row
 from curation.reading.layouts.base import Layout
 from curation.reading.layouts.places import PlaceColumns
 from curation.reading.layouts.values import Npis, read_entry
-from curation.reading.table import Header, Row, Table
+from curation.reading.table import Table
 from curation.reading.text import Unreadable, is_missing, key, narrowed, quoted
 from curation.reading.workbooks import column_letters
 
@@ -131,8 +132,9 @@ def _read(
         timelines: dict[Place, Claims] = {}
         for row, place in rows:
             if place not in timelines:
-                timelines[place] = Claims(place, definition.code, table.where(row))
-            _add_row(table, row, block, definition, timelines[place])
+                timelines[place] = Claims(place, definition.code, table.where(row), is_block=True)
+            if any(map(row.cell, block.columns.values())):
+                _add_row(table, row, block, definition, timelines[place])
         for claims in timelines.values():
             # Beside entries, a "no" only fills a row that this block has no use for.
             claims.never_in_force &= not claims.entries

@@ -8,6 +8,7 @@ from functools import partial
 from curation.codebook import Codebook
 from curation.errors import Refusal
 from curation.reading.claims import Observations, Place
+from curation.reading.header import Row
 from curation.reading.layouts.base import Layout
 from curation.reading.layouts.days import DATE_SPELLINGS, day_columns, has_date, has_day_columns
 from curation.reading.layouts.places import JhuPlaces, PlaceColumns, has_place, is_jhu
@@ -19,7 +20,7 @@ from curation.reading.layouts.series import (
     series_columns,
     series_of_file,
 )
-from curation.reading.table import Row, Table
+from curation.reading.table import Table
 from curation.reading.text import listed
 
 

@@ -10,11 +10,12 @@ from curation.codebook import Codebook, DefinitionData, Kind
 from curation.errors import Refusal
 from curation.periods import DAY, State, Window
 from curation.reading.claims import Claims, Place
+from curation.reading.header import Header, Row
 from curation.reading.layouts.base import Layout
 from curation.reading.layouts.days import DATE_SPELLINGS, day_columns, has_date, has_day_columns
 from curation.reading.layouts.places import PlaceColumns, has_place
 from curation.reading.layouts.values import Npis, read_households, read_value
-from curation.reading.table import Header, Row, Table
+from curation.reading.table import Table
 from curation.reading.text import Numeral, Unreadable, key, listed, quoted
 
 # OxCGRT's indicator, then whom it applies to: the majority, everyone, or by vaccination.

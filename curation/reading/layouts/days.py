@@ -4,10 +4,11 @@ from datetime import date
 
 from curation.errors import Refusal
 from curation.reading.dates import looks_like_date
-from curation.reading.table import Header, Table
+from curation.reading.header import Header
+from curation.reading.table import Table
 from curation.reading.workbooks import column_letters
 
-DATE_SPELLINGS = ("day", "date_reported", "report_date", "date_rep", "datum", "data", "fecha")
+DATE_SPELLINGS = ("date_reported", "report_date", "date_rep", "datum", "data", "fecha", "day")
 
 
 def has_date(header: Header) -> bool:

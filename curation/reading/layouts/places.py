@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from curation.reading.claims import Place
-from curation.reading.table import Header, Row, Table
+from curation.reading.header import Header, Row
+from curation.reading.table import Table
 
 LOCAL_CODES = ("region_code", "area_code", "code", "geo_id")
 LOCAL_NAMES = (

@@ -7,10 +7,11 @@ from functools import partial
 from curation.codebook import Codebook
 from curation.reading.claims import Place, RegionRow
 from curation.reading.conventions import Quantity
+from curation.reading.header import Row
 from curation.reading.layouts.base import Layout
 from curation.reading.layouts.places import COUNTRY_CODES, COUNTRY_NAMES, JhuPlaces, is_jhu
 from curation.reading.layouts.values import read_yes_or_no
-from curation.reading.table import Row, Table
+from curation.reading.table import Table
 from curation.reading.text import Unreadable, identifier, is_missing, one_line, quoted
 
 CODES = ("region_code", "id")

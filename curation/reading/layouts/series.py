@@ -5,8 +5,9 @@ import re
 from curation.codebook import Codebook
 from curation.errors import Refusal
 from curation.reading.conventions import Quantity
+from curation.reading.header import Header
 from curation.reading.layouts.values import Npis
-from curation.reading.table import Header, Table
+from curation.reading.table import Table
 from curation.reading.text import identifier, key, quoted
 
 ROLES = ("region", "date", "parent")

@@ -10,10 +10,11 @@ from curation.content import Data, Decision, Evidence, Origin
 from curation.errors import problems_in
 from curation.reading.claims import Claims, Place
 from curation.reading.evidence import EvidenceCells, as_cells, from_cells
+from curation.reading.header import Header, Row
 from curation.reading.layouts.base import Layout
 from curation.reading.layouts.places import PlaceColumns, has_place
 from curation.reading.layouts.values import Npis, read_entry, read_yes_or_no
-from curation.reading.table import Header, Row, Table
+from curation.reading.table import Table
 from curation.reading.text import Unreadable, is_missing, key, listed, trimmed
 
 END_EVIDENCE = tuple(f"end_{name}" for name in EvidenceCells._fields)

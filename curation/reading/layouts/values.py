@@ -9,7 +9,8 @@ from curation.content import EntryData
 from curation.periods import DAY
 from curation.reading.conventions import Quantity
 from curation.reading.dates import qualifier, read_end, read_start
-from curation.reading.table import Row, Table
+from curation.reading.header import Row
+from curation.reading.table import Table
 from curation.reading.text import Unreadable, is_missing, key, listed, quoted
 from curation.validation import entry_faults, in_words
 

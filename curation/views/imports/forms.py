@@ -47,8 +47,9 @@ class ManyFilesField(forms.FileField):
 
 class UploadForm(forms.Form):
     kind = forms.ChoiceField(choices=ImportKind.choices, widget=forms.HiddenInput)
-    files = ManyFilesField(
-        help_text="CSV or workbooks (.xlsx, .ods, .xls). Several files make one import."
+    uploads = ManyFilesField(
+        label="Files",
+        help_text="CSV or workbooks (.xlsx, .ods, .xls). Several files make one import.",
     )
     round = forms.ChoiceField(
         label="Import as",
@@ -57,8 +58,8 @@ class UploadForm(forms.Form):
         help_text="Two people's sheets, as first and second round, give their conflicts.",
     )
 
-    def __init__(self, *args: Any, kind: str) -> None:
-        super().__init__(*args, initial={"kind": kind})
+    def __init__(self, data: Any = None, files: Any = None, *, kind: str) -> None:
+        super().__init__(data, files, initial={"kind": kind})
         if kind != ImportKind.ENTRIES:
             del self.fields["round"]
 

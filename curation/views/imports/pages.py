@@ -36,7 +36,7 @@ def import_create(request: HttpRequest, actor: Actor) -> HttpResponse:
     if form.is_valid():
         options = Options(round=form.cleaned_data.get("round") or "final")
         with refusals_shown_in(form):
-            files = form.cleaned_data["files"]
+            files = form.cleaned_data["uploads"]
             return redirect(
                 uploads.upload_files(actor=actor, kind=kind, files=files, options=options)
             )

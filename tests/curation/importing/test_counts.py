@@ -122,3 +122,8 @@ def test_a_mistyped_date_among_the_headings_is_not_dropped():
 def test_values_outside_the_window_are_left_out_and_counted():
     assert "1 value dated outside" in counts(HEADER + "A,2020-09-01,1\nA,2002-09-02,2\n").warnings
     assert "No daily value falls in the window" in counts(HEADER + "A,2002-09-02,2\n").problem
+
+
+def test_counts_that_are_not_whole_draw_a_warning():
+    text = HEADER + 'A,2020-09-01,"1,234"\nA,2020-09-02,"12,34"\n'
+    assert "not whole numbers, such as 1.234" in counts(text).warnings

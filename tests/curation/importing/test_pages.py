@@ -22,7 +22,7 @@ LARGE = "region,date,cases\nA,2020-09-01,7\n" + f"{',' * 1000}\n" * 2100
 def upload(actor, text, kind="entries", **fields):
     file = SimpleUploadedFile("sheet.csv", text.encode())
     address = reverse("import_create", args=["autumn"])
-    return client_of(actor).post(address, {"kind": kind, "files": file, **fields}, follow=True)
+    return client_of(actor).post(address, {"kind": kind, "uploads": file, **fields}, follow=True)
 
 
 def address(route):

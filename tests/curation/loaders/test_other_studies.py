@@ -92,7 +92,8 @@ def test_banholzers_shares_and_totals_are_the_published_ones(data, name, file, r
     )
     assert (daily.drop(published.index) == 0).all(axis=None)
     totals = as_frame(snapshot, "counts").groupby("region").cumsum().loc[published.index]
-    assert (totals["cases"] == published["cases"].fillna(0)).all()
+    given = published["cases"].dropna()
+    assert (totals.loc[given.index, "cases"] == given).all()
     assert snapshot.timeline("Austria", "schools").entries[0].start_evidence.citations[0].url
 
 

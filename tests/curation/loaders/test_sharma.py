@@ -82,12 +82,14 @@ def test_the_daily_table_equals_the_merged_file_after_the_household_rule(snapsho
     assert (daily[MERGED_NPIS].to_numpy() == merged.iloc[:, 3:].to_numpy()).sum() == 359_100
 
 
-def test_counts_countries_and_variant_shares_are_the_published_ones(snapshot, merged):
+def test_counts_countries_and_variant_shares_are_the_published_ones(folder, snapshot, merged):
     table = as_frame(snapshot, "counts")
     assert (table[["cases", "deaths"]].to_numpy() == merged.iloc[:, 1:3].to_numpy()).all()
     parents = {region.code: region.parent for region in snapshot.tracked_regions}
     assert parents == merged.groupby("Area")["Country"].first().to_dict()
-    assert table["variant_share"].count() == 48
+    assert table["variant_share"].count() == len(
+        pd.read_csv(folder / "nuts3_new_variant_fraction.csv")
+    )
     assert table.loc[("Buckinghamshire CC", "2020-11-21"), "variant_share"] == pytest.approx(
         0.1057851
     )

@@ -70,6 +70,14 @@ def test_a_workbook_with_its_own_dates_and_numbers_equals_the_csv():
     assert timelines(book) == timelines(as_csv([HEADER, *ROWS]))
 
 
+@pytest.mark.parametrize(
+    ("start", "doubted"), [(date(2020, 5, 10), True), (date(2020, 9, 14), False)]
+)
+def test_dates_that_a_spreadsheet_may_have_swapped_draw_a_warning(start, doubted):
+    planned = entries(workbook(HEADER, ["A", "curfew", start, "20/10/2020"]))
+    assert ("swapped day and month" in planned.warnings) == doubted
+
+
 def test_a_number_in_a_workbook_is_never_in_doubt():
     book = workbook(["region", "date", "cases"], ["A", date(2020, 9, 1), 1.234])
     assert counts(book).values() == [1.234]
