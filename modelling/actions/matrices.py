@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from datetime import date
-from functools import lru_cache
 
 import pandas as pd
 
@@ -13,6 +12,7 @@ from curation.periods import Window
 from modelling.actions.recipes import preview_source
 from modelling.inference.matrix import STREAMS
 from modelling.inference.problems import unknown_features
+from modelling.outcomes import outcome_of
 from modelling.recipes import provenance
 from modelling.recipes.engine import Outcome, apply_recipe
 from modelling.recipes.identifiability import Report, identifiability
@@ -77,7 +77,7 @@ def preview_recipe(actor: Actor, recipe: Recipe) -> Preview:
 def release_outcome(actor: Actor, release: Release, recipe: Recipe) -> Outcome:
     """The recipe applied to the release. The result is shared, so leave it unchanged."""
     actor.require_readable(release)
-    return _outcome(release, release.content_hash, recipe.model_dump_json())
+    return outcome_of(release, recipe)
 
 
 def region_rows(outcome: Outcome, region: str) -> pd.DataFrame:
@@ -109,8 +109,3 @@ def explain_cell(
         days=days,
         sources=provenance.sources_of(snapshot, unit, chosen, days),
     )
-
-
-@lru_cache(maxsize=4)
-def _outcome(release: Release, _content_hash: str, recipe: str) -> Outcome:
-    return apply_recipe(release.snapshot(), Recipe.model_validate_json(recipe))

@@ -73,6 +73,18 @@ def choose_recipe(
     )
 
 
+def model_for(actor: Actor, recipe: Recipe) -> str | None:
+    """A model to suggest: one whose default this is, or else one that takes rows of its kind."""
+    alike = [
+        choice
+        for choice in recipe_choices(actor)
+        if choice.layout == recipe.layout
+        or (choice.layout.is_of_growth and recipe.layout.is_of_growth)
+    ]
+    alike.sort(key=lambda choice: choice.name != recipe.name)
+    return next((model for choice in alike for model in choice.default_for), None)
+
+
 def saved_recipe(actor: Actor, name: str | None) -> SavedRecipe | None:
     """None for a built-in name or no name. Any other name that is not saved is refused."""
     if not name or catalogue.is_built_in(name):

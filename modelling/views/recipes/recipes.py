@@ -38,6 +38,7 @@ def recipe_detail(request: HttpRequest, actor: Actor, name: str) -> HttpResponse
         "recipe": recipe,
         "saved": recipes.saved_recipe(actor, name),
         "release": actor.releases().first(),
+        "model": recipes.model_for(actor, recipe),
         "departures": departures(recipe),
         "document": json.dumps(recipe.as_json(), indent=2, ensure_ascii=False),
     }

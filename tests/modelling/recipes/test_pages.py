@@ -71,6 +71,14 @@ def test_a_copy_saved_untouched_is_the_same_recipe(name, browsing, analyst):
     ]
 
 
+@pytest.mark.parametrize(
+    ("name", "model"),
+    [("test", "sharma"), ("derived_brauner", "brauner"), ("derived_ge_vaccination", "ge")],
+)
+def test_a_recipe_links_to_a_fit_of_a_model_that_takes_it(name, model, release, saved, browsing):
+    assert f'?recipe={name}&amp;model={model}"' in browsing.get(f"{RECIPES}{name}/").text
+
+
 def test_groups_follow_a_feature_that_is_renamed_or_removed(browsing, analyst):
     url = f"{RECIPES}sharma/copy/"
     data = Fields(browsing.get(url)).data | {"feature0-name": "clubs", "edit": "remove feature1"}
