@@ -57,7 +57,7 @@ def check_timelines(study: Study, timelines: Collection[Timeline], **_signal: An
 
 @transaction.atomic
 def check_if_outdated(study: Study, **_signal: Any) -> None:
-    """Catch up with any change to the window, codebook, regions, counts or the checks themselves."""
+    """Catch up with any change to the set-up, the counts or the checks themselves."""
     checkup = lock_findings(study)
     if checkup.setup != _setup_digest(study):
         check_everything(study)

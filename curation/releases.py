@@ -86,7 +86,7 @@ def citation(release: Release) -> str:
     study = release.outline.study
     simulated = " Simulated data." if study.simulated else ""
     return (
-        f"{study.name} ({release.created_at.year}). Release {release.number}, "
+        f"{study.name}. Release {release.number}, "
         f"{in_words(release.created_at.date())} [Data set].{simulated} "
         f"SHA-256 {release.content_hash}."
     )

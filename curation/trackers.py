@@ -45,7 +45,7 @@ def compared_regions(actor: Actor, tracker: Tracker) -> list[ComparedRegion]:
 
 
 def side_by_side(actor: Actor, tracker: Tracker, region: Region) -> list[SideBySide]:
-    """The region's paired timelines, except those the actor is blind to."""
+    """The region's paired timelines that the actor may see, those that disagree first."""
     mapping = tracker.mapping
     theirs = counterpart(region.code, mapping, region_tree(actor.study))
     readings = tracker.data({theirs}).readings.get(theirs, {})
@@ -74,7 +74,7 @@ def side_by_side(actor: Actor, tracker: Tracker, region: Region) -> list[SideByS
         chart = TimelineChart(actor.study.window, lanes, marks=marks)
         sentences = [_in_words(pairing, definition, tracker) for pairing in pairings]
         shown.append(SideBySide(timeline, sentences, chart, found))
-    return shown
+    return sorted(shown, key=lambda one: not one.findings)
 
 
 def _lanes(label: str, readings: list[Reading]) -> list[Lane]:
@@ -91,6 +91,6 @@ def _lanes(label: str, readings: list[Reading]) -> list[Lane]:
 def _in_words(pairing: Pairing, definition: DefinitionData, tracker: Tracker) -> str:
     verb = "implies" if pairing.one_way else "should coincide with"
     return (
-        f"{pairing.condition(definition).capitalize()} {verb} "
+        f"Being {pairing.condition(definition)} {verb} "
         f"“{tracker.indicators[pairing.indicator]}” at {pairing.level:g} or more."
     )

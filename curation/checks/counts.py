@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
-from curation.checks.registry import Fault, Scope, check
+from curation.checks.registry import MOST_FAULTS_LISTED, Fault, Scope, check
 from curation.checks.subjects import Counts, days_in_words, stretches
 from curation.validation import in_words
 
 # Other series may be weekly, or negative by nature, as a temperature is.
 CHECKED_SERIES = ("cases", "deaths")
-MOST_FAULTS_LISTED = 3
 SPIKE_FACTOR = 4
 SMALLEST_SPIKE = 20
 SPIKE_NEIGHBOURS = 7

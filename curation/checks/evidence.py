@@ -7,7 +7,7 @@ from functools import lru_cache
 from textwrap import shorten
 from urllib.parse import urlsplit
 
-from curation.checks.registry import Fault, Scope, check
+from curation.checks.registry import MOST_FAULTS_LISTED, Fault, Scope, check
 from curation.checks.subjects import Version
 from curation.content import EntryData, Evidence
 from curation.validation import in_words, period_in_words
@@ -24,22 +24,27 @@ HOST = re.compile(r"([\w-]+\.)+[^\W\d_][\w-]+\.?")
 @check(Scope.TIMELINE, "No source for a start")
 def missing_source(version: Version) -> Iterator[Fault]:
     """Every entry needs a source that shows when the measure began."""
-    for path, entry in _claims(version):
-        if not _has_source(entry.start_evidence):
-            message = f"The entry {period_in_words(entry)} has no source for its start."
-            yield Fault(message, entry.start, entry.end, f"{path}.start_evidence")
+    claims = list(_claims(version))
+    bare = [(path, entry) for path, entry in claims if not _has_source(entry.start_evidence)]
+    if len(bare) == len(claims) > MOST_FAULTS_LISTED:  # As when imported from a daily table.
+        start, end = bare[0][1].start, bare[-1][1].end
+        yield Fault("None of the entries has a source.", start, end, f"{bare[0][0]}.start_evidence")
+        return
+    for path, entry in bare:
+        message = f"The entry {period_in_words(entry)} has no source for its start."
+        yield Fault(message, entry.start, entry.end, f"{path}.start_evidence")
 
 
 @check(Scope.TIMELINE, "No source for an end")
 def missing_end_source(version: Version) -> Iterator[Fault]:
-    """The measure is lifted inside the window, and no source says so. An entry that another
-    follows on the next day needs none.
+    """The measure is lifted inside the window, and only its start has a source. An entry that
+    another follows on the next day needs no more.
     """
     window = version.window
     for path, entry in _claims(version):
         if entry.end and window.start <= entry.end < window.end:
             lifted = version.in_force[window.index(entry.end) + 1] is False
-            if lifted and not _has_source(entry.end_evidence):
+            if lifted and _has_source(entry.start_evidence) and not _has_source(entry.end_evidence):
                 message = f"The end on {in_words(entry.end)} has no source."
                 yield Fault(message, entry.start, entry.end, f"{path}.end_evidence")
 

@@ -7,6 +7,9 @@ from enum import StrEnum
 from inspect import cleandoc
 from typing import Any, NamedTuple, TypeVar
 
+# A fault that recurs more often than this in one timeline or series is reported once.
+MOST_FAULTS_LISTED = 3
+
 
 class Severity(StrEnum):
     ERROR = "error"

@@ -25,7 +25,7 @@ class MappingForm(forms.Form):
 
     regions = forms.CharField(
         required=False,
-        widget=forms.Textarea({"rows": 8, "spellcheck": "false"}),
+        widget=forms.Textarea({"rows": 6, "spellcheck": "false"}),
         help_text="One a line: our region, a comma, then theirs, by code or name. A region that is "
         "not listed follows its parent. Put nothing after the comma to leave one out.",
     )

@@ -78,6 +78,7 @@ def test_an_entry_outside_the_window_is_not_forgotten_when_the_rounds_agree(mana
 def test_counts_are_stored_as_given_and_flagged(manager):
     cases = SeriesData(start=date(2020, 9, 1), values=[100, 120, -29726, 110])
     save_counts(actor=manager, counts={"A": {"cases": cases}})
+    assert findings_of(manager, "negative_count").exists()
     [negative] = [found for found in printed_findings() if found["check"] == "negative_count"]
     assert (negative["region"], negative["npi"], negative["start"]) == ("A", None, "2020-09-03")
     assert {f.region.code for f in findings_of(manager, "missing_counts")} == {"A", "B", "C"}
@@ -201,7 +202,7 @@ def test_a_siblings_finding_does_not_tell_of_a_timeline_the_actor_is_blind_to(ma
 def test_blinding_hides_no_finding_about_counts(manager, blind):
     cases = SeriesData(start=date(2020, 9, 1), values=[-1])
     save_counts(actor=manager, counts={"A": {"cases": cases}})
-    assert check_study(actor=blind).filter(check_code="negative_count").count() == 1
+    assert findings_of(blind, "negative_count").count() == 1
 
 
 def test_collectors_see_the_findings_of_their_own_rounds_and_of_final_ones(manager, collector):

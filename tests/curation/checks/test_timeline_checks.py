@@ -122,3 +122,12 @@ def test_whatever_is_typed_each_fault_points_at_a_field_that_exists(entries, npi
     for _, field in faults(*entries, npi=npi):
         _, position, name = field.split(".")
         assert hasattr(entries[int(position)], name)
+
+
+def test_a_timeline_of_many_entries_and_no_source_at_all_is_one_fault():
+    bare = {"start_evidence": Evidence(), "end_evidence": Evidence()}
+    entries = [entry(f"2020-10-{n}1", f"2020-10-{n}6", **bare) for n in "012"]
+    assert len(faults(*entries)) == 3
+    assert faults(*entries, entry("2020-11-13", **bare)) == [
+        ("missing_source", "entries.0.start_evidence")
+    ]
