@@ -124,15 +124,12 @@ def _add_rounds(material: Material, timelines: QuerySet[Timeline], *, evidence: 
         )
     )
     finalised = {(region, npi): at for _, region, npi, kind, at in rows if kind == RoundKind.FINAL}
-    superseded = {
-        pk
-        for pk, region, npi, kind, at in rows
-        if kind != RoundKind.FINAL and (region, npi) in finalised and at <= finalised[region, npi]
-    }
     contents = contents_of(rounds, evidence=evidence)
-    for pk, region, npi, kind, _ in rows:
+    for pk, region, npi, kind, at in rows:
+        final_at = finalised.get((region, npi))
+        is_superseded = kind != RoundKind.FINAL and at and final_at and at <= final_at
         if pk in contents:  # One reopened between the queries is checked again by that change.
-            shelf = material.superseded if pk in superseded else material.rounds
+            shelf = material.superseded if is_superseded else material.rounds
             shelf.setdefault((region, npi), {})[kind] = contents[pk]
 
 

@@ -11,6 +11,7 @@ from curation.content import Data, TimelineData
 from curation.editions import Outline, RegionPart
 from curation.periods import DAY, Window, daily_states
 from curation.snapshot import RegionData, SeriesData
+from curation.wording import counted
 
 LONGEST_VALUE_SHOWN = 60
 
@@ -117,7 +118,7 @@ def _count_changes(
             "revised": sum(old[day] != new[day] for day in old.keys() & new.keys()),
             "removed": len(old.keys() - new.keys()),
         }
-        parts = [f"{n:,} day{'s' * (n > 1)} {what}" for what, n in tallies.items() if n]
+        parts = [f"{counted(n, 'day')} {what}" for what, n in tallies.items() if n]
         yield f"Counts of {name}: {', '.join(parts)}."
 
 

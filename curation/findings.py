@@ -72,6 +72,11 @@ def finding_counts(actor: Actor) -> FindingCounts:
     )
 
 
+def blocking_errors(actor: Actor) -> int:
+    """How many errors stand in the way of a release, including those the actor may not read."""
+    return Finding.objects.filter(study=actor.study).blocking().count()
+
+
 def grouped(findings: FindingQuerySet) -> list[Group]:
     """One group per check: those with errors first, then the rarest, which say the most."""
     rows = (

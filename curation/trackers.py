@@ -1,5 +1,6 @@
 """A study beside an outside tracker."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from django.db.models import Count
@@ -77,7 +78,7 @@ def side_by_side(actor: Actor, tracker: Tracker, region: Region) -> list[SideByS
     return sorted(shown, key=lambda one: not one.findings)
 
 
-def _lanes(label: str, readings: list[Reading]) -> list[Lane]:
+def _lanes(label: str, readings: Sequence[Reading]) -> list[Lane]:
     """What holds throughout the tracker's region, and below it what holds only in places."""
     scale = DefinitionData(code="indicator", name=label, kind=Kind.LEVEL, levels=("", ""))
     general = [r._replace(value=0) if r.targeted else r for r in readings]

@@ -10,9 +10,8 @@ from curation.checking import check_if_outdated
 from curation.contents import draft_snapshot
 from curation.editions import Outline, parts_of
 from curation.errors import NotFound, Problem, Refusal
-from curation.findings import visible_findings
+from curation.findings import blocking_errors, visible_findings
 from curation.models import Release, Role, Timeline
-from curation.models.findings import Finding
 from curation.models.releases import ReleasePart
 from curation.snapshot import Snapshot
 
@@ -70,7 +69,7 @@ def set_release_public(*, actor: Actor, release: Release, public: bool) -> Relea
 
 def _require_no_errors(actor: Actor) -> None:
     check_if_outdated(actor.study)
-    count = Finding.objects.filter(study=actor.study).blocking().count()
+    count = blocking_errors(actor)
     if not count:
         return
     named = visible_findings(actor).blocking()[:MOST_ERRORS_NAMED]

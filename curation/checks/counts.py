@@ -66,8 +66,8 @@ def _folded(faults: Sequence[Fault], summary: str) -> Sequence[Fault]:
     if len(faults) <= MOST_FAULTS_LISTED:
         return faults
     start, end = faults[0].start, faults[-1].end
-    assert start
-    assert end
+    assert start is not None
+    assert end is not None
     message = f"{summary} between {in_words(start)} and {in_words(end)}."
     basis = repr([(fault.start, fault.end, fault.basis) for fault in faults])
     return [Fault(message, start, end, faults[0].field, basis)]

@@ -7,7 +7,6 @@ from django.contrib import messages
 from django.db.models import Count, Max, Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.template.defaultfilters import pluralize
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
@@ -22,6 +21,7 @@ from curation.models import Role, RoundKind
 from curation.models.findings import FindingQuerySet
 from curation.rendering import page_of
 from curation.views.decorators import study_view
+from curation.wording import counted
 
 LARGEST_ID = 2**63 - 1
 
@@ -83,10 +83,10 @@ def finding_waive(request: HttpRequest, actor: Actor) -> HttpResponse:
         ids = _chosen(request, filters.findings())
         if filters.cleaned_data.get("waived"):
             count = withdraw_waivers(actor=actor, ids=ids)
-            messages.success(request, f"Withdrew {count:,} waiver{pluralize(count)}.")
+            messages.success(request, f"Withdrew {counted(count, 'waiver')}.")
         else:
             count = waive_findings(actor=actor, ids=ids, reason=request.POST.get("reason", ""))
-            messages.success(request, f"Waived {count:,} warning{pluralize(count)}.")
+            messages.success(request, f"Waived {counted(count, 'warning')}.")
     except Refusal as refusal:
         return _page(request, actor, refusal)
     if timeline := filters.cleaned_data.get("timeline"):

@@ -9,7 +9,7 @@ from django.views.decorators.http import require_POST
 from curation.access import Actor
 from curation.actions.releases import create_release, set_release_public
 from curation.checking import is_up_to_date
-from curation.findings import finding_counts
+from curation.findings import blocking_errors, finding_counts
 from curation.models import Role, Timeline
 from curation.releases import left_unknown
 from curation.rendering import refusals_shown_in
@@ -48,7 +48,7 @@ def release_create(request: HttpRequest, actor: Actor) -> HttpResponse:
         "disputed": disputed.select_related("region", "definition")[:MOST_CONFLICTS_NAMED],
         "disputed_count": disputed.count(),
         "counts": finding_counts(actor),
-        "blocking": study.findings.blocking().count(),
+        "blocking": blocking_errors(actor),
         "is_up_to_date": form.is_bound or is_up_to_date(study),
     }
     return render(request, "releases/create.html", context)

@@ -51,5 +51,5 @@ def _shown(request: HttpRequest, difference: Difference) -> dict[str, Any]:
         "after": difference.after,
         "general": difference.general(),
         "page": page,
-        "regions": difference.in_regions(page.object_list),
+        "regions": difference.in_regions(list(page)),
     }
