@@ -44,22 +44,28 @@ class FitForm(SettingsForm):
                 self.initial["recipe"] = choice.name
         if earlier:
             recipes.insert(0, (FROZEN_RECIPE, f"{earlier.recipe['name']}, as in fit {earlier.pk}"))
-            self.initial.update(release=earlier.release.number, recipe=FROZEN_RECIPE)
+            self.initial.update(
+                release=earlier.release.number,
+                recipe=FROZEN_RECIPE,
+                leave_out_unknown=earlier.plan.recipe.regions.leave_out_unknown,
+            )
             self.set_initial(flattened({**earlier.settings, SAMPLER: earlier.sampler}))
         self.fields["release"].choices = [(n, f"Release {n}") for n in releases]  # type: ignore[attr-defined]
         self.fields["recipe"].choices = recipes  # type: ignore[attr-defined]
 
     def plan(self) -> FitPlan:
         settings, sampler = self.changes()
-        recipe = self.cleaned_data["recipe"]
+        recipe, leave_out = self.cleaned_data["recipe"], self.cleaned_data["leave_out_unknown"]
+        if self.earlier and recipe == FROZEN_RECIPE:
+            recipe = self.earlier.plan.recipe.changed({"regions.leave_out_unknown": leave_out})
         return plan_fit(
             actor=self.actor,
             model=self.info.name,
             release=self.cleaned_data["release"],
-            recipe=self.earlier.plan.recipe if self.earlier and recipe == FROZEN_RECIPE else recipe,
+            recipe=recipe,
             settings=settings,
             sampler=sampler,
-            leave_out_unknown=self.cleaned_data["leave_out_unknown"],
+            leave_out_unknown=leave_out,
             data_changes=self.earlier.data_changes if self.earlier else (),
         )
 

@@ -1,6 +1,7 @@
 import pytest
 from django.urls import reverse
 
+from modelling.actions.fits import start_fit
 from modelling.fits.forms import FitForm
 from modelling.inference.catalogue import MODELS
 from modelling.models.fits import Fit
@@ -65,6 +66,15 @@ def test_the_check_reports_what_the_data_lack_before_anything_is_sent(manager):
     ready = client.get(check, as_shown(blank, leave_out_unknown="on")).text
     assert "Ready to fit" in ready
     assert "never on" in ready
+
+
+def test_running_again_shows_and_obeys_the_choice_to_leave_regions_out(manager):
+    release_for_fits(manager, unknown=[("B", "curfew")])
+    fit = start_fit(actor=manager, model="sharma", leave_out_unknown=True)
+    client, again = client_of(manager), f"{CREATE}?again={fit.pk}"
+    form = client.get(again).context["form"]
+    assert form["leave_out_unknown"].value() is True
+    assert "unknown in B" in client.post(again, as_shown(form, leave_out_unknown=False)).text
 
 
 def test_the_plot_of_priors_follows_the_form(analyst, fit_release):

@@ -14,10 +14,12 @@ from curation.actions.regions import save_regions
 from curation.snapshot import RegionData
 from modelling.actions.fits import queue_fit, run_fit_again, start_fit
 from modelling.figures import serving
+from modelling.figures.regions import regional_curves
 from modelling.fits import tables
 from modelling.fits.drawings import DRAWINGS
 from modelling.fits.execution import run_here
 from modelling.fits.reading import draws_of
+from modelling.inference.matrix import FeatureMatrix
 from modelling.models.fits import NOT_CONVERGED, SIMULATED, Fit
 from modelling.views.fits.results import TABS
 from tests.fixtures.fits import release_for_fits
@@ -91,6 +93,16 @@ def test_a_regions_figure_marks_masked_days_and_keeps_its_name_as_text(
     words = words_in(get("fit_figure", fit.pk, "region", "svg", region="A"))
     assert all(part in words for part in (name, "Masked", "Infections", "Deaths", "Retail closed"))
     assert "<script>$" not in get("fit_regions", fit.pk, region="A").text
+
+
+def test_a_model_without_curves_shows_its_growth_ratios_and_the_gap_between_waves():
+    weeks = ["2020-03-02", "2020-03-09", "2020-06-01"]
+    table = pd.DataFrame({"region": "A", "date": weeks, "growth_ratio": 1.2, "curfew": 0.5})
+    no_curves = pd.DataFrame(columns=["quantity"])
+    figure = regional_curves("Aland", "A", no_curves, FeatureMatrix(table, ("curfew",)), {})
+    growth, lanes = figure.axes
+    assert growth.get_ylabel() == "Growth ratio"
+    assert lanes.patches[0].get_width() == 77
 
 
 def test_tables_figures_and_the_posterior_download(get, finished_fit, real_results):
