@@ -11,6 +11,12 @@ from curation.views.decorators import study_view
 
 @study_view(Role.REVIEWER)
 def agreement(request: HttpRequest, actor: Actor) -> HttpResponse:
+    return render(request, "manage/agreement.html")
+
+
+@study_view(Role.REVIEWER)
+def agreement_figures(request: HttpRequest, actor: Actor) -> HttpResponse:
+    """Loaded after its page, because it reads every entry of both rounds."""
     report = agreement_of(actor)
     names = dict(actor.study.definitions.values_list("code", "name"))
     context = {
@@ -20,4 +26,4 @@ def agreement(request: HttpRequest, actor: Actor) -> HttpResponse:
         "near_days": NEAR_DAYS,
         "has_open_rounds": actor.open_rounds().exists(),
     }
-    return render(request, "manage/agreement.html", context)
+    return render(request, "manage/_agreement_figures.html", context)

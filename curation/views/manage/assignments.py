@@ -85,18 +85,19 @@ def assignments(request: HttpRequest, actor: Actor) -> HttpResponse:
 @study_view(Role.MANAGER)
 def assignment_move(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
     person = progress.person(actor, pk)
-    if "withdraw" in request.POST:
-        reason = request.POST.get("reason", "")
-        outcome = withdraw_rounds(actor=actor, holder=person.user, reason=reason)
-        _report(request, outcome, "Took back", "round")
-        return redirect("assignments", actor.study.slug)
     form = HandOverForm(actor.study, request.POST or None)
     others: Any = form.fields["collectors"]
     others.queryset = others.queryset.exclude(pk=pk)
+    others.required = "withdraw" not in request.POST
     if form.is_valid():
         with refusals_shown_in(form):
-            outcome = reassign_rounds(actor=actor, holder=person.user, **form.cleaned_data)
-            _report(request, outcome, "Passed on", "round")
+            if others.required:
+                outcome = reassign_rounds(actor=actor, holder=person.user, **form.cleaned_data)
+                _report(request, outcome, "Passed on", "round")
+            else:
+                reason = form.cleaned_data["reason"]
+                outcome = withdraw_rounds(actor=actor, holder=person.user, reason=reason)
+                _report(request, outcome, "Took back", "round")
             return redirect("assignments", actor.study.slug)
     return render(request, "manage/assignment_move.html", {"form": form, "person": person})
 

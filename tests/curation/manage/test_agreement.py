@@ -61,11 +61,11 @@ def test_a_pairs_kappa_follows_the_people_whichever_round_they_entered(
 
 def test_a_timeline_is_left_out_for_whoever_is_blind_to_it(manager, conflicted_timeline):
     timeline, third = conflicted_timeline, join(manager, "third", "collector", "reviewer")
-    assert "96.70%" in client_of(third).get("/studies/autumn/agreement/").text
+    assert "96.70%" in client_of(third).get("/studies/autumn/agreement/figures/").text
     request_third_round(
         actor=manager, timeline=timeline, version=timeline.version, collector=third.user, reason="?"
     )
-    assert "Nothing to compare" in client_of(third).get("/studies/autumn/agreement/").text
+    assert "Nothing to compare" in client_of(third).get("/studies/autumn/agreement/figures/").text
 
 
 def test_compare_prints_conflicts_and_agreement(conflicted_timeline, capsys):

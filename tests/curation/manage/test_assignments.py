@@ -124,8 +124,10 @@ def test_whoever_began_one_round_never_gets_the_other(
 def test_only_rounds_not_started_are_taken_back(manager, study, timeline, collector):
     start_typing(timeline, "first", collector)
     open_round(timeline_of(study, "B"), "first", collector)
-    outcome = withdraw_rounds(actor=manager, holder=collector.user)
-    assert list(outcome.skipped) == [timeline]
+    url = f"/studies/autumn/assignments/{collector.user.pk}/"
+    page = client_of(manager).post(url, {"withdraw": ""}, follow=True)
+    assert "Took back 1 round." in page.text
+    assert "Left 1 timeline alone: work has begun" in page.text
     assert [round_.timeline for round_ in Round.objects.all()] == [timeline]
 
 

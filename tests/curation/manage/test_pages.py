@@ -13,7 +13,7 @@ from tests.fixtures.browser import serious_accessibility_faults
 from tests.fixtures.studies import client_of, join, open_round, submit, timeline_of
 
 FOR_MEMBERS = ["codebook/", "codebook.json", "regions/"]
-FOR_REVIEWERS = ["dashboard/", "agreement/"]
+FOR_REVIEWERS = ["dashboard/", "agreement/", "agreement/figures/"]
 FOR_MANAGERS = [
     "settings/",
     "history/",
@@ -171,11 +171,12 @@ def test_history_is_searched_within_what_the_reader_may_see(manager, timeline, c
 @pytest.mark.slow
 def test_no_page_has_console_errors_or_serious_accessibility_faults(page_for, address, manager):
     own = ["/", "/new-study/", "/accounts/", "/accounts/password/"]
-    own += [address(page) for page in PAGES if not page.endswith(".json")]
+    own += [address(page) for page in PAGES if not page.endswith((".json", "figures/"))]
     public = ["/accounts/login/", "/accounts/reset/", invite(actor=manager, roles=["analyst"])]
     for page, urls in ((page_for(manager), own), (page_for(), public)):
         for url in urls:
             page.goto(url)
+            page.locator("[hx-trigger=load]").wait_for(state="detached")
             assert serious_accessibility_faults(page) == [], url
 
 
