@@ -23,6 +23,7 @@ from rest_framework.views import APIView
 from api.errors import Error
 from curation.access import Actor
 from curation.errors import NotFound, Problem, Refusal, problems_in
+from curation.models import Role
 
 M = TypeVar("M", bound=BaseModel)
 Handler = Callable[..., Any]
@@ -58,9 +59,14 @@ class PublicEndpoint(Endpoint):
 
 
 def operation(
-    tag: str, *, status: int = 200, file: str | tuple[str, ...] = (), upload: str = ""
+    tag: str,
+    role: Role | None = None,
+    *,
+    status: int = 200,
+    file: str | tuple[str, ...] = (),
+    upload: str = "",
 ) -> Callable[[Handler], Handler]:
-    """`file` gives the media types of a result that is a file.
+    """`role` is checked before the input is. `file` gives the media types of a file result.
 
     With `upload`, the request is a form whose field of that name holds files, and whose other
     fields make up the `body`.
@@ -71,7 +77,9 @@ def operation(
 
         @wraps(handler)
         def respond(view: Endpoint, request: Request, **address: Any) -> HttpResponseBase:
-            if "slug" in address:
+            if role:
+                view.actor.require(role)
+            elif "slug" in address:
                 view.actor  # noqa: B018  A stranger learns nothing, not even of faults in the input.
             arguments = {name: value for name, value in address.items() if name in hints}
             if "query" in hints:
@@ -88,6 +96,9 @@ def operation(
 
         return extend_schema(
             tags=[tag],
+            description=" ".join(
+                filter(None, [handler.__doc__, role and f"Needs the {role} role."])
+            ),
             parameters=_described_query(hints["query"]) if "query" in hints else None,
             request=_described_upload(hints["body"], upload) if upload else hints.get("body"),
             responses=_described_result(hints["return"], status, file) | {"default": Error},

@@ -18,10 +18,9 @@ from curation.tracker_files import read_tracker
 
 
 class FindingList(Endpoint):
-    @operation("findings")
+    @operation("findings", Role.REVIEWER)
     def get(self, query: s.FindingFilter) -> Page[s.Finding]:
-        """Errors first. Reviewers only."""
-        self.actor.require(Role.REVIEWER)
+        """Errors first."""
         lookups = query.matching(
             check="check_code",
             severity="severity",
@@ -36,7 +35,7 @@ class FindingList(Endpoint):
 
 
 class Check(Endpoint):
-    @operation("findings")
+    @operation("findings", Role.REVIEWER)
     def post(self) -> s.FindingCounts:
         """Run every check anew."""
         findings.check_study(actor=self.actor)
@@ -44,28 +43,26 @@ class Check(Endpoint):
 
 
 class Waive(Endpoint):
-    @operation("findings")
+    @operation("findings", Role.REVIEWER)
     def post(self, body: s.Waiver) -> Count:
         """Accept these warnings until their data change."""
         return Count(changed=findings.waive_findings(actor=self.actor, **dict(body)))
 
 
 class Unwaive(Endpoint):
-    @operation("findings")
+    @operation("findings", Role.REVIEWER)
     def post(self, body: s.Findings) -> Count:
         return Count(changed=findings.withdraw_waivers(actor=self.actor, ids=body.ids))
 
 
 class TrackerList(Endpoint):
-    @operation("findings")
+    @operation("findings", Role.REVIEWER)
     def get(self, query: Paging) -> Page[s.Tracker]:
-        self.actor.require(Role.REVIEWER)
         return Page[s.Tracker].of(self.request, query, self.actor.study.trackers.order_by("pk"))
 
-    @operation("findings", status=201, upload="file")
+    @operation("findings", Role.REVIEWER, status=201, upload="file")
     def post(self, body: s.NewTracker, file: list[Any]) -> s.Tracker:
         """Compare the study with an outside tracker's file. Disagreements become warnings."""
-        self.actor.require(Role.REVIEWER)
         require_few_bytes([file[0].size])
         content = read_tracker(
             File(file[0].name, file[0].read()), self.actor.study.window, body.dates
@@ -75,13 +72,13 @@ class TrackerList(Endpoint):
 
 
 class TrackerDetail(Endpoint):
-    @operation("findings")
+    @operation("findings", Role.REVIEWER)
     def put(self, body: TrackerMapping) -> s.Tracker:
         """Replace the mapping of regions and NPIs, and compare again."""
         tracker = trackers.map_tracker(actor=self.actor, tracker=self.tracker(), mapping=body)
         return s.Tracker.model_validate(tracker)
 
-    @operation("findings")
+    @operation("findings", Role.REVIEWER)
     def delete(self) -> None:
         trackers.remove_tracker(actor=self.actor, tracker=self.tracker())
 

@@ -1,4 +1,4 @@
-"""Models, fits and their posteriors. Analysts only."""
+"""Models, fits and their posteriors."""
 
 from functools import cached_property
 from typing import Any
@@ -38,20 +38,20 @@ class ModelList(Endpoint):
 
 
 class FitList(Endpoint):
-    @operation("fits")
+    @operation("fits", Role.ANALYST)
     def get(self, query: s.FitFilter) -> Page[s.FitListing]:
         lookups = query.matching(status="status", model="model", release="release__number")
         found = reading.visible_fits(self.actor).filter(listed=True, **lookups).defer("summary")
         return Page[s.FitListing].of(self.request, query, found)
 
-    @operation("fits", status=201)
+    @operation("fits", Role.ANALYST, status=201)
     def post(self, body: s.NewFit) -> s.Fit:
         """Check a fit and queue it. Poll `fits/{id}/` for its progress."""
         return _described(fits.start_fit(actor=self.actor, **body.choices()))
 
 
 class Comparison(Endpoint):
-    @operation("fits", file="text/csv")
+    @operation("fits", Role.ANALYST, file="text/csv")
     def get(self, query: s.FitsToCompare) -> HttpResponse:
         """The effects of several fits, side by side."""
         found = [reading.find_fit(self.actor, pk) for pk in dict.fromkeys(query.fit)]
@@ -78,48 +78,48 @@ class FitEndpoint(Endpoint):
 
 
 class FitDetail(FitEndpoint):
-    @operation("fits")
+    @operation("fits", Role.ANALYST)
     def get(self) -> s.Fit:
         """Status and progress, then effects and diagnostics."""
         return _described(self.fit)
 
 
 class Cancel(FitEndpoint):
-    @operation("fits")
+    @operation("fits", Role.ANALYST)
     def post(self) -> s.Fit:
         return _described(fits.cancel_fit(actor=self.actor, fit=self.fit))
 
 
 class Rerun(FitEndpoint):
-    @operation("fits", status=201)
+    @operation("fits", Role.ANALYST, status=201)
     def post(self, body: s.FitChanges) -> s.Fit:
         """Queue a new fit like this one, apart from these changes."""
         return _described(fits.run_fit_again(actor=self.actor, fit=self.fit, **body.choices()))
 
 
 class Posterior(FitEndpoint):
-    @operation("fits", file="application/x-netcdf")
+    @operation("fits", Role.ANALYST, file="application/x-netcdf")
     def get(self) -> HttpResponseBase:
         """The posterior, for `arviz.from_netcdf`."""
         return downloads.netcdf_response(self.fit)
 
 
 class Table(FitEndpoint):
-    @operation("fits", file="text/csv")
+    @operation("fits", Role.ANALYST, file="text/csv")
     def get(self, name: str, query: s.InRegion) -> HttpResponse:
         """`effects`, `draws`, `curves`, `ranks`, `correlations`, `parameters` or `coverage`."""
         return downloads.table_response(self.fit, name, query.region)
 
 
 class Figure(FitEndpoint):
-    @operation("fits", file=("image/svg+xml", "image/png"))
+    @operation("fits", Role.ANALYST, file=("image/svg+xml", "image/png"))
     def get(self, name: str, image_format: str, query: s.InRegion) -> HttpResponse:
         """A figure of the fit's pages, such as `forest` or `region`."""
         return downloads.drawing_response(self.request, self.fit, name, image_format, query.region)
 
 
 class Scenario(FitEndpoint):
-    @operation("fits")
+    @operation("fits", Role.ANALYST)
     def get(self, query: s.ScenarioQuestion) -> s.FitScenario:
         """What these features do together to a starting R, from the joint draws."""
         scenario = reading.scenario_of(self.fit, query.feature, query.starting_r)
@@ -127,21 +127,20 @@ class Scenario(FitEndpoint):
 
 
 class DelayList(Endpoint):
-    @operation("fits")
+    @operation("fits", Role.ANALYST)
     def get(self, query: Paging) -> Page[s.Delay]:
         return Page[s.Delay].of(self.request, query, delays.delays_of(self.actor))
 
-    @operation("fits", status=201, upload="file")
+    @operation("fits", Role.ANALYST, status=201, upload="file")
     def post(self, body: s.NewDelay, file: list[Any]) -> s.Delay:
         """Fit a delay distribution to a line list. Only the distribution is kept."""
-        self.actor.require(Role.ANALYST)
         require_few_bytes([file[0].size])
         delay = delays.add_delay(actor=self.actor, line_list=file[0].read(), **dict(body))
         return s.Delay.model_validate(delay)
 
 
 class DelayDetail(Endpoint):
-    @operation("fits")
+    @operation("fits", Role.ANALYST)
     def delete(self) -> None:
         delays.delete_delay(actor=self.actor, pk=self.kwargs["id"])
 

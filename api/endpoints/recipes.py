@@ -1,4 +1,4 @@
-"""Recipes. Analysts only."""
+"""Recipes."""
 
 from api.operations import Endpoint, operation
 from api.serializers import releases as s
@@ -10,13 +10,12 @@ from modelling.recipes.schema import Recipe
 
 
 class RecipeList(Endpoint):
-    @operation("recipes")
+    @operation("recipes", Role.ANALYST)
     def get(self, query: Paging) -> Page[s.RecipeChoice]:
         """The built-in recipes that suit the study, then its own."""
-        self.actor.require(Role.ANALYST)
         return Page[s.RecipeChoice].of(self.request, query, recipes.recipe_choices(self.actor))
 
-    @operation("recipes", status=201)
+    @operation("recipes", Role.ANALYST, status=201)
     def post(self, body: Recipe) -> s.RecipeDetail:
         """Save a recipe. To copy one, fetch it and post it under a new name."""
         saved = recipes.create_recipe(actor=self.actor, document=body.as_json())
@@ -24,27 +23,26 @@ class RecipeList(Endpoint):
 
 
 class RecipeDetail(Endpoint):
-    @operation("recipes")
+    @operation("recipes", Role.ANALYST)
     def get(self, name: str) -> s.RecipeDetail:
-        self.actor.require(Role.ANALYST)
         if saved := recipes.saved_recipe(self.actor, name):
             return s.RecipeDetail.model_validate(saved)
         return s.RecipeDetail(version=None, recipe=recipes.choose_recipe(self.actor, name=name))
 
-    @operation("recipes")
+    @operation("recipes", Role.ANALYST)
     def put(self, name: str, body: s.RecipeRevision) -> s.RecipeDetail:
         saved = recipes.update_recipe(
             actor=self.actor, name=name, document=body.recipe.as_json(), version=body.version
         )
         return s.RecipeDetail.model_validate(saved)
 
-    @operation("recipes")
+    @operation("recipes", Role.ANALYST)
     def delete(self, name: str) -> None:
         recipes.delete_recipe(actor=self.actor, name=name)
 
 
 class Preview(Endpoint):
-    @operation("recipes")
+    @operation("recipes", Role.ANALYST)
     def post(self, body: Recipe) -> s.RecipePreview:
         """What a recipe, saved or not, makes of the latest release, with its identifiability."""
         return s.RecipePreview.model_validate(preview_recipe(self.actor, body))

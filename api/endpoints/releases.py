@@ -7,7 +7,7 @@ from api.operations import PublicEndpoint, operation
 from api.serializers import releases as s
 from api.serializers.base import Page, Paging
 from curation.actions.releases import create_release, set_release_public
-from curation.models import Release
+from curation.models import Release, Role
 from curation.packages import package_file, package_name
 from curation.releases import Difference, Edition, citation
 from modelling.actions.matrices import explain_cell
@@ -26,9 +26,9 @@ class ReleaseList(PublicEndpoint):
     def get(self, query: Paging) -> Page[s.Release]:
         return Page[s.Release].of(self.request, query, self.actor.releases())
 
-    @operation("releases", status=201)
+    @operation("releases", Role.MANAGER, status=201)
     def post(self, body: s.NewRelease) -> s.Release:
-        """Cut a release. Managers only; errors among the findings block it."""
+        """Cut a release. Errors among the findings block it."""
         return s.Release.model_validate(create_release(actor=self.actor, notes=body.notes))
 
 
@@ -44,9 +44,9 @@ class ReleaseDetail(ReleaseEndpoint):
         facts = dict(s.Release.model_validate(release))
         return s.ReleaseDetail(**facts, outline=release.outline, citation=citation(release))
 
-    @operation("releases")
+    @operation("releases", Role.MANAGER)
     def patch(self, body: s.Audience) -> s.Release:
-        """Make the release public, or private again. Managers only."""
+        """Make the release public, or private again."""
         release = set_release_public(actor=self.actor, release=self.release(), public=body.public)
         return s.Release.model_validate(release)
 

@@ -44,7 +44,6 @@ class RoundEndpoint(Endpoint):
         return get_object_or_404(self.actor.rounds(), pk=self.kwargs["id"])
 
     def own_open_round(self) -> Round:
-        self.actor.require(Role.COLLECTOR)
         return get_object_or_404(self.actor.open_rounds(), pk=self.kwargs["id"])
 
 
@@ -53,7 +52,7 @@ class RoundDetail(RoundEndpoint):
     def get(self) -> s.RoundDetail:
         return s.RoundDetail.model_validate(self.round())
 
-    @operation("entries")
+    @operation("entries", Role.COLLECTOR)
     def put(self, body: s.RoundContent) -> s.RoundDetail:
         """Replace the entries of your open round."""
         saved = rounds.save_round(actor=self.actor, round_=self.round(), **dict(body))
@@ -61,7 +60,7 @@ class RoundDetail(RoundEndpoint):
 
 
 class Submit(RoundEndpoint):
-    @operation("entries")
+    @operation("entries", Role.COLLECTOR)
     def post(self, body: s.Submission) -> s.RoundDetail:
         """Hand in your round. If both rounds are then in and agree, the timeline is final."""
         submitted = rounds.submit_round(actor=self.actor, round_=self.round(), **dict(body))
@@ -69,7 +68,7 @@ class Submit(RoundEndpoint):
 
 
 class FromParent(RoundEndpoint):
-    @operation("entries")
+    @operation("entries", Role.COLLECTOR)
     def get(self) -> s.Copies:
         """Copies of the parent region's entries, to start your round from."""
         timeline = self.own_open_round().timeline
@@ -79,7 +78,7 @@ class FromParent(RoundEndpoint):
 
 
 class Apply(RoundEndpoint):
-    @operation("entries")
+    @operation("entries", Role.COLLECTOR)
     def post(self, body: s.Application) -> s.Applied:
         """Add one entry of your open round to your open rounds of the same NPI elsewhere."""
         source = self.own_open_round()

@@ -37,9 +37,9 @@ class RegionList(Endpoint):
         found = self.actor.study.regions.filter(**lookups).select_related("parent")
         return Page[s.Region].of(self.request, query, found)
 
-    @operation("regions", status=201)
+    @operation("regions", Role.MANAGER, status=201)
     def post(self, body: RegionData) -> s.Region:
-        """Add a region. Managers only."""
+        """Add a region."""
         return s.Region.model_validate(regions.add_region(actor=self.actor, data=body))
 
 
@@ -53,9 +53,9 @@ class RegionDetail(RegionEndpoint):
     def get(self) -> s.Region:
         return s.Region.model_validate(self.region())
 
-    @operation("regions")
+    @operation("regions", Role.MANAGER)
     def patch(self, body: s.RegionChanges) -> s.Region:
-        """Change a region. Managers only."""
+        """Change a region."""
         changes = body.model_dump(exclude_unset=True, exclude={"reason", "confirmed"})
         data = RegionData(**dict(self.region().data) | changes)
         regions.change_region(
@@ -63,9 +63,9 @@ class RegionDetail(RegionEndpoint):
         )
         return s.Region.model_validate(self.region())
 
-    @operation("regions")
+    @operation("regions", Role.MANAGER)
     def delete(self) -> None:
-        """Delete a region that has no work or counts. Managers only."""
+        """Delete a region that has no work or counts."""
         regions.remove_region(actor=self.actor, region=self.region())
 
 
@@ -77,10 +77,9 @@ class RegionCounts(RegionEndpoint):
 
 
 class RegionSample(Endpoint):
-    @operation("regions")
+    @operation("regions", Role.MANAGER)
     def post(self, body: s.SampleRequest) -> s.Sample:
-        """Draw a stratified random sample, and collect only the regions drawn. Managers only."""
-        self.actor.require(Role.MANAGER)
+        """Draw a stratified random sample, and collect only the regions drawn."""
         if body.dry_run:
             return s.Sample(candidates=sample(self.actor, body.design))
         return s.Sample(

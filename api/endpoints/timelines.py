@@ -62,39 +62,37 @@ class TimelineDetail(TimelineEndpoint):
 
 
 class Resolve(TimelineEndpoint):
-    @operation("conflicts")
+    @operation("conflicts", Role.REVIEWER)
     def post(self, body: s.Resolution) -> s.TimelineDetail:
-        """Make the timeline final, with one decision for each of its conflicts. Reviewers only."""
+        """Make the timeline final, with one decision for each of its conflicts."""
         return self.step(review.resolve_conflicts, **dict(body))
 
 
 class RequestThirdRound(TimelineEndpoint):
-    @operation("conflicts")
+    @operation("conflicts", Role.REVIEWER)
     def post(self, body: s.ThirdRound) -> s.TimelineDetail:
-        self.actor.require(Role.REVIEWER)
         (collector,) = _collectors(self.actor, [body.collector])
         return self.step(review.request_third_round, **dict(body) | {"collector": collector})
 
 
 class Reopen(TimelineEndpoint):
-    @operation("timelines")
+    @operation("timelines", Role.REVIEWER)
     def post(self, body: s.Reopening) -> s.TimelineDetail:
         """Send a round back to its author, or a final timeline back to its conflicts."""
         return self.step(review.reopen_round, **dict(body))
 
 
 class Amend(TimelineEndpoint):
-    @operation("timelines")
+    @operation("timelines", Role.REVIEWER)
     def post(self, body: s.Amendment) -> s.TimelineDetail:
-        """Correct a final timeline. Reviewers only."""
+        """Correct a final timeline."""
         return self.step(review.amend_final, **dict(body))
 
 
 class Restore(TimelineEndpoint):
-    @operation("timelines")
+    @operation("timelines", Role.REVIEWER)
     def post(self, body: s.Restoration) -> s.TimelineDetail:
-        """Make a round say again what it said after a change in its history. Reviewers only."""
-        self.actor.require(Role.REVIEWER)
+        """Make a round say again what it said after a change in its history."""
         change = get_object_or_404(self.actor.changes(), pk=body.change, timeline=self.timeline())
         return self.described(
             review.restore_version(actor=self.actor, **dict(body) | {"change": change})
@@ -122,10 +120,9 @@ class Comments(TimelineEndpoint):
 
 
 class Assignments(Endpoint):
-    @operation("timelines")
+    @operation("timelines", Role.MANAGER)
     def post(self, body: s.Assignment) -> s.Assigned:
-        """Divide one round of these timelines among collectors. Managers only."""
-        self.actor.require(Role.MANAGER)
+        """Divide one round of these timelines among collectors."""
         timelines = self.actor.study.timelines.active().in_bulk(body.timelines)
         if unknown := sorted(set(body.timelines) - timelines.keys()):
             raise NotFound(f"{self.actor.study} has no timeline {unknown[0]}.")
@@ -143,10 +140,9 @@ class Assignments(Endpoint):
 
 
 class ConflictList(Endpoint):
-    @operation("conflicts")
+    @operation("conflicts", Role.REVIEWER)
     def get(self, query: s.ConflictFilter) -> Page[s.Conflict]:
-        """The open conflicts. Reviewers only."""
-        self.actor.require(Role.REVIEWER)
+        """The open conflicts."""
         conflicts = self.actor.conflicts().filter(
             timeline__in=timelines_matching(self.actor, query), **query.matching(kind="kind")
         )
@@ -154,9 +150,9 @@ class ConflictList(Endpoint):
 
 
 class Agreement(Endpoint):
-    @operation("conflicts")
+    @operation("conflicts", Role.REVIEWER)
     def get(self) -> s.Agreement:
-        """How far the two rounds agree, by day and by change date. Reviewers only."""
+        """How far the two rounds agree, by day and by change date."""
         return s.Agreement.model_validate(agreement_of(self.actor).as_json())
 
 
