@@ -72,7 +72,7 @@ class Lease(Generic[J]):
             connection.close()
 
     def finish(self, status: Job.Status, **fields: Any) -> bool:
-        """Record the outcome, waiting out a restart of the database sooner than lose the work."""
+        """Record the outcome, waiting out a restart of the database rather than lose the work."""
         for beats_left in reversed(range(HEARTBEATS_OF_PATIENCE)):
             try:
                 held = self.update(status=status, finished_at=timezone.now(), **fields)
