@@ -59,7 +59,7 @@ class Span(NamedTuple):
     def font_size(self) -> str:
         """CSS that hides the text where its bar would cut it short, since half of 100 is 10."""
         needed = 4 + PIXELS_PER_CHARACTER * len(self.text)
-        return f"clamp(0px, ({self.width.removesuffix('%')}cqw - {needed:.0f}px) * 99, .75rem)"
+        return f"clamp(0px, ({self.width.removesuffix('%')}cqw - {needed:.0f}px) * 9999, .75rem)"
 
 
 class Area(NamedTuple):

@@ -60,7 +60,7 @@ def change_restore(request: HttpRequest, actor: Actor, pk: int, change: int) -> 
         lambda **given: restore_version(actor=actor, change=chosen, **given),
         step="Restore",
         done="Restored the earlier version.",
-        explanation=f"Go back to the version of {in_words(chosen.at.date())}, when {chosen}.",
+        explanation=f"Go back to {in_words(chosen.at.date())}, when {chosen}.",
         chart=Revision(chosen, timeline, standing).chart_of_restoring(),
     )
 
