@@ -1,0 +1,142 @@
+"""The measurements of `benchmarks.sampler` that need JAX. All are in processor time."""
+
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+import jax
+import numpy as np
+from jax import Array
+from jax.flatten_util import ravel_pytree
+from numpyro.infer.hmc import hmc
+from numpyro.infer.util import potential_energy, unconstrain_fn
+
+from modelling.inference.catalogue import model_info
+from modelling.inference.coordinates import Coordinates, common_factor
+from modelling.inference.devices import Placement, find_device
+from modelling.inference.layout import Layout
+from modelling.inference.matrix import FeatureMatrix
+from modelling.inference.models.sharma import plain
+from modelling.inference.posterior import Posterior
+from modelling.inference.sampling import sample
+from modelling.inference.summaries import convergence
+from modelling.inference.warmup import find_start
+
+SHARMA = model_info("sharma")
+TUNED_RUN = {"chains": 2, "warmup": 150, "draws": 500}
+BASELINE_DRAWS = 10
+BASELINE_DEPTH = 15
+BASELINE_ACCEPTANCE = 0.8
+STEP_SIZE_RANGE = (1e-3, 3e-2)
+BISECTIONS = 6
+TRIAL_DRAWS = 10
+TRIAL_DEPTH = 5
+GRADIENT_ROUNDS = 5
+GRADIENTS_PER_ROUND = 40
+
+
+class Pace(NamedTuple):
+    """`steps`, `seconds` and `effective_draws` are per draw."""
+
+    step_size: float
+    acceptance: float
+    steps: float
+    seconds: float
+    effective_draws: float
+
+    @property
+    def per_second(self) -> float:
+        return self.effective_draws / self.seconds
+
+
+def _tuned_model(matrix: FeatureMatrix) -> tuple[Posterior, Layout]:
+    model = SHARMA.build(matrix, SHARMA.Settings())
+    return model, Layout.of(model.start())
+
+
+def race(matrix: FeatureMatrix) -> tuple[Pace, Pace]:
+    """The tuned sampler, judged by its worst effect, and then the baseline."""
+    model, layout = _tuned_model(matrix)
+    placement = Placement(find_device("cpu"), False, model.double_precision)
+    samples = sample(model, layout, SHARMA.sampler.changed(TUNED_RUN), placement)
+    steps = samples.stats["n_steps"]
+    tuned = Pace(
+        step_size=samples.tuned.step_size,
+        acceptance=float(samples.stats["acceptance_rate"].mean()),
+        steps=float(steps.mean()),
+        seconds=samples.sampling_cpu_seconds / steps.size,
+        effective_draws=convergence(model.effects(samples.parameters))[1] / steps.size,
+    )
+    plain_model = partial(plain.model, matrix, SHARMA.Settings())
+
+    def in_plain_terms(vector: Array) -> dict[str, Array]:
+        point = layout.point(*layout.split(vector))
+        values = model.parameters(point)
+        values["standard_steps"] = point.local["walk_steps"] / values["walk_sd"]
+        values["standard_noise"] = point.noise["infections"]
+        return unconstrain_fn(plain_model, (), {}, values)
+
+    with jax.default_device(placement.device):
+        return tuned, _baseline(plain_model, jax.jit(jax.vmap(in_plain_terms))(samples.vectors))
+
+
+def _baseline(plain_model: Callable[[], None], draws: dict[str, Array]) -> Pace:
+    """Spared its warm-up by the tuned draws, and credited with an effective draw per draw."""
+    begin, transition = hmc(partial(potential_energy, plain_model, (), {}), algo="NUTS")
+    start = begin(
+        jax.tree.map(lambda site: site[-1], draws),
+        num_warmup=0,
+        inverse_mass_matrix=ravel_pytree(jax.tree.map(lambda site: site.var(axis=0), draws))[0],
+        adapt_step_size=False,
+        adapt_mass_matrix=False,
+        # NumPyro takes the first depth while `state.i` is below `num_warmup`.
+        max_tree_depth=(TRIAL_DEPTH, BASELINE_DEPTH),
+        rng_key=jax.random.key(0),
+    )
+    transition = jax.jit(transition)
+
+    def run(step_size: float, count: int, *, trial: bool) -> Pace:
+        state, record, began = start, [], time.process_time()
+        adapted = start.adapt_state._replace(step_size=np.float32(step_size))
+        for _ in range(count):
+            state = transition(state._replace(i=np.int32(-trial), adapt_state=adapted))
+            record.append((float(state.accept_prob), int(state.num_steps)))
+        acceptance, steps = np.mean(record, axis=0).tolist()
+        return Pace(step_size, acceptance, steps, (time.process_time() - began) / count, 1)
+
+    short, long = STEP_SIZE_RANGE
+    for _ in range(BISECTIONS):
+        middle = (short * long) ** 0.5
+        accepted = run(middle, TRIAL_DRAWS, trial=True).acceptance >= BASELINE_ACCEPTANCE
+        short, long = (middle, long) if accepted else (short, middle)
+    return run(short, BASELINE_DRAWS, trial=False)
+
+
+def gradient_seconds(matrix: FeatureMatrix) -> float:
+    """Of the density in the sampler's coordinates, in the fastest of a few rounds."""
+    model, layout = _tuned_model(matrix)
+
+    @jax.jit
+    def gradients(model: Posterior, coordinates: Coordinates, positions: Array) -> Any:
+        def log_density(position: Array) -> Array:
+            point, log_jacobian = coordinates.point(position, layout)
+            return model.log_density(point) + log_jacobian
+
+        def evaluate(position: Array) -> Array:
+            value, gradient = jax.value_and_grad(log_density)(position)
+            return value + gradient @ gradient
+
+        return jax.lax.map(evaluate, positions)
+
+    with jax.default_device(find_device("cpu")):
+        centre, precision, _ = find_start(model, layout, None)
+        coordinates = Coordinates.around(centre, precision, common_factor(precision), layout, model)
+        positions = np.random.default_rng(0).standard_normal((GRADIENTS_PER_ROUND, layout.size))
+        arguments = jax.device_put((model, coordinates, positions))
+        seconds = []
+        for _ in range(GRADIENT_ROUNDS):
+            began = time.process_time()
+            jax.block_until_ready(gradients(*arguments))
+            seconds.append(time.process_time() - began)
+    return min(seconds) / GRADIENTS_PER_ROUND
