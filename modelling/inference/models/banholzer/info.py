@@ -71,7 +71,7 @@ BANHOLZER = ModelInfo(
     package="modelling.inference.models.banholzer",
     recipe="banholzer",
     Settings=BanholzerSettings,
-    sampler=SamplerSettings(warmup=250, target_acceptance=0.9),
+    sampler=SamplerSettings(warmup=250, draws=750, target_acceptance=0.9),
     data_problems=data_problems,
     priors=priors,
     effect_kind="reduction in new infections",

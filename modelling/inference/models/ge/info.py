@@ -89,7 +89,7 @@ GE = ModelInfo(
     package="modelling.inference.models.ge",
     recipe="ge",
     Settings=GeSettings,
-    sampler=SamplerSettings(target_acceptance=0.95),
+    sampler=SamplerSettings(draws=750, target_acceptance=0.95),
     data_problems=data_problems,
     priors=priors,
     effect_kind="reduction in the growth ratio, at the NPI's mean intensity",

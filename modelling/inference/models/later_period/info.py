@@ -46,7 +46,7 @@ LATER_PERIOD = ModelInfo(
     package="modelling.inference.models.later_period",
     recipe="later_period",
     Settings=LaterPeriodSettings,
-    sampler=SamplerSettings(target_acceptance=0.9),
+    sampler=SamplerSettings(draws=750, target_acceptance=0.9),
     data_problems=data_problems,
     priors=priors,
     effect_kind="reduction in R at each event",
