@@ -44,7 +44,7 @@ def third_round_request(request: HttpRequest, actor: Actor, pk: int) -> HttpResp
         lambda **given: request_third_round(actor=actor, timeline=timeline, **given),
         step="Ask for a third round",
         done="The third round is assigned.",
-        explanation="Another collector enters it blind. It then returns to the queue with three sides to take.",
+        explanation="Another collector enters it blind. It then returns to the queue.",
     )
 
 
