@@ -18,16 +18,14 @@ from multiprocessing import get_context
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import django
 import pandas as pd
 
-from curation.loaders.catalogue import read_published
 from modelling.inference import results
 from modelling.inference.catalogue import model_info
 from modelling.inference.job import FitJob
 from modelling.inference.matrix import FeatureMatrix
 from modelling.inference.process import configure_process
-from modelling.recipes.catalogue import recipe_for
-from modelling.recipes.engine import build_matrix
 
 SHARMA = model_info("sharma")
 COPIES = 10
@@ -51,6 +49,17 @@ class Figure(NamedTuple):
         bounds = {"at least": self.least, "at most": self.most}
         target = "".join(f"{words} {x:g}" for words, x in bounds.items() if x is not None)
         return f"  {self.name:52}{self.value:10.4g}  {target}{'  MISSED' * self.missed}".rstrip()
+
+
+def second_wave(folder: Path) -> FeatureMatrix:
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "npidb.settings")
+    django.setup()
+    from curation.loaders.catalogue import read_published
+    from modelling.recipes.catalogue import recipe_for
+    from modelling.recipes.engine import build_matrix
+
+    snapshot = read_published("sharma", folder).snapshot()
+    return build_matrix(snapshot, recipe_for(snapshot))
 
 
 def job_for(matrix: FeatureMatrix, **sampler: Any) -> FitJob:
@@ -149,8 +158,7 @@ def main() -> None:
     options = parser.parse_args()
     if not (published := options.folder or os.environ.get("NPIDB_REFERENCE_DATA")):
         parser.error("name the folder that holds the study's published files")
-    snapshot = read_published("sharma", Path(published)).snapshot()
-    matrix = build_matrix(snapshot, recipe_for(snapshot))
+    matrix = second_wave(Path(published))
 
     configure_process()
     missed = []

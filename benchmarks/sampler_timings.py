@@ -18,6 +18,7 @@ from modelling.inference.devices import Placement, find_device
 from modelling.inference.layout import Layout
 from modelling.inference.matrix import FeatureMatrix
 from modelling.inference.models.sharma import plain
+from modelling.inference.models.sharma.settings import SharmaSettings
 from modelling.inference.posterior import Posterior
 from modelling.inference.sampling import sample
 from modelling.inference.summaries import convergence
@@ -51,7 +52,7 @@ class Pace(NamedTuple):
 
 
 def _tuned_model(matrix: FeatureMatrix) -> tuple[Posterior, Layout]:
-    model = SHARMA.build(matrix, SHARMA.Settings())
+    model = SHARMA.build(matrix, SharmaSettings())
     return model, Layout.of(model.start())
 
 
@@ -68,7 +69,7 @@ def race(matrix: FeatureMatrix) -> tuple[Pace, Pace]:
         seconds=samples.sampling_cpu_seconds / steps.size,
         effective_draws=convergence(model.effects(samples.parameters))[1] / steps.size,
     )
-    plain_model = partial(plain.model, matrix, SHARMA.Settings())
+    plain_model = partial(plain.model, matrix, SharmaSettings())
 
     def in_plain_terms(vector: Array) -> dict[str, Array]:
         point = layout.point(*layout.split(vector))

@@ -139,7 +139,7 @@ def _keep_compiled_code_in(folder: Path) -> None:
 def _draw_table(effects: summaries.NamedDraws) -> pd.DataFrame:
     chain, draw = np.indices(next(iter(effects.values())).shape)
     columns = {"chain": chain, "draw": draw, **effects}
-    return pd.DataFrame({name: column.ravel() for name, column in columns.items()})
+    return pd.DataFrame({name: np.ravel(column) for name, column in columns.items()})
 
 
 def _notes(matrix: FeatureMatrix, names: tuple[str, ...], *, warm_start_unused: bool) -> list[str]:

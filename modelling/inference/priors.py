@@ -32,7 +32,7 @@ def laplace_kink(scale: Any, asymmetry: Any) -> Any:
     return (asymmetry + 1 / asymmetry) / scale
 
 
-def above(x: Array, minimum: ArrayLike, width: ArrayLike) -> tuple[Array, Array]:
+def above(x: Array, minimum: Array | float, width: Array | float) -> tuple[Array, Array]:
     """Bend x to stay above a minimum, and leave it alone a few widths from there.
 
     Unlike a logarithm this keeps straight the ridges that the data carve out.
@@ -41,6 +41,6 @@ def above(x: Array, minimum: ArrayLike, width: ArrayLike) -> tuple[Array, Array]
     return minimum + width * jax.nn.softplus(distance), jnp.sum(jax.nn.log_sigmoid(distance))
 
 
-def between(x: Array, minimum: ArrayLike, maximum: ArrayLike) -> tuple[Array, Array]:
+def between(x: Array, minimum: Array | float, maximum: Array | float) -> tuple[Array, Array]:
     log_share = jax.nn.log_sigmoid(x)
     return minimum + jnp.exp(log_share) * (maximum - minimum), jnp.sum(2 * log_share - x)

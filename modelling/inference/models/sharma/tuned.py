@@ -1,6 +1,7 @@
 """The second-wave model, arranged for speed. `plain` states the same model directly."""
 
 from dataclasses import dataclass, field
+from math import ceil
 from typing import NamedTuple, Self
 
 import jax
@@ -228,7 +229,7 @@ def build(
             ),
         )
     tail = weights["generation"][::-1].cumsum()[::-1]
-    last_lag = -(-np.sum(tail[1:] > NEGLIGIBLE_TAIL) // LAG_MULTIPLE) * LAG_MULTIPLE
+    last_lag = ceil(np.sum(tail[1:] > NEGLIGIBLE_TAIL) / LAG_MULTIPLE) * LAG_MULTIPLE
     rows = matrix.feature_grid().reshape(-1, len(matrix.features))
     packages, package_index = np.unique(rows, axis=0, return_inverse=True)
     walk = settings.walk
