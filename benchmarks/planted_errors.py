@@ -7,6 +7,7 @@ if some check then has more findings around that timeline or series than it had 
 """
 
 import argparse
+import os
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -15,12 +16,13 @@ from pathlib import Path
 from random import Random
 from typing import Any, NamedTuple
 
+import django
+
 from curation.checks import Scope
 from curation.checks.dates import swapped
 from curation.checks.study import FINAL, Batch, Material
 from curation.codebook import DefinitionData, Kind
 from curation.content import EntryData, Evidence, TimelineData
-from curation.loaders.catalogue import read_published
 from curation.periods import DAY, Window, daily_states
 from curation.snapshot import Snapshot
 
@@ -170,12 +172,8 @@ def _is_an_error(data: TimelineData, faulty: TimelineData, window: Window) -> bo
         return True
     pairs = zip(data.entries, faulty.entries, strict=False)
     return len(data.entries) == len(faulty.entries) and any(
-        _cited(one) != _cited(other) for one, other in pairs
+        one.start_evidence.citations != other.start_evidence.citations for one, other in pairs
     )
-
-
-def _cited(entry: EntryData) -> object:
-    return entry.start_evidence.citations
 
 
 def _plant_in_counts(study: Material, kind: str, random: Random) -> tuple[Material, set[Batch]]:
@@ -195,9 +193,13 @@ def _tally(study: Material, batches: Iterable[Batch]) -> Counter[str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description="Count the planted errors that the checks catch.")
     parser.add_argument("folder", type=Path, help="holds Sharma et al.'s published files")
-    parser.add_argument("--trials", type=int, default=200)
+    parser.add_argument("--trials", type=int, default=100)
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "npidb.settings")
+    django.setup()
+    from curation.loaders.catalogue import read_published
+
     study = material_of(read_published("sharma", options.folder).snapshot())
     print("| Error planted | Caught |\n|---|---|")
     for kind in KINDS:

@@ -21,6 +21,7 @@ def test_a_manager_waives_compares_and_publishes_and_a_visitor_browses(page_for,
     put(manager, BRIEF, regions="BC")
     put(manager, entry("2020-10-04"))
     page = page_for(manager)
+    page.set_default_timeout(120_000)  # The first request imports every view.
     page.on("dialog", lambda dialog: dialog.accept())
 
     page.goto("/studies/autumn/findings/")
