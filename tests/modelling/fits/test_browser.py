@@ -30,7 +30,7 @@ def test_an_analyst_starts_reads_and_compares_fits(analyst, finished_fit, page_f
     assert_sound(page)
     run_here(Fit.objects.get(settings__walk__period=5))
     for title in TABS.values():
-        page.get_by_role("link", name=title, exact=True).click()
+        page.get_by_role("navigation", name="Results").get_by_text(title).click()
         page.wait_for_load_state()
         assert_sound(page)
 
