@@ -21,7 +21,7 @@ from curation.reading.options import Options
 from curation.reading.report import Report
 
 WINDOW = Window(date(2020, 1, 1), date(2020, 7, 18))
-SIZES = (5_000, 20_000, 80_000)
+SIZES = (2_000, 8_000, 32_000)
 OPTIONS = Options(unknown_regions="create", on_overlap="later")
 PLANNERS: dict[str, Callable[..., Plan]] = {"entries": plan_entries, "counts": plan_counts}
 # The kind of import, the header, and a row from its region, its day and its number.

@@ -127,6 +127,7 @@ def work_on(lease: jobs.Lease[Import]) -> dict[str, Any] | None:
     )
     if not import_.confirmed:
         return {"preview": preview_reading(actor=actor, reading=reading).model_dump(mode="json")}
+    progress("Checking and storing", 0.9)
     try:
         # The data and the word that they are in are committed together.
         with transaction.atomic():

@@ -194,7 +194,7 @@ def _report_missing(
             hint = "Add it (--create-regions)"
             if region:
                 hint = (
-                    f"Did you mean {quoted(region.name)}? If so, say so once "
+                    f"Did you mean {quoted(region.name)}? If so, match them "
                     f'(--region "{place.code}={region.code}"). If not, add it (--create-regions)'
                 )
             report.refuse(

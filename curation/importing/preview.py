@@ -38,6 +38,7 @@ class Item(Data):
     name: str
     outcome: Outcome
     summary: str
+    region_name: str = ""
 
 
 class Preview(Data):
@@ -82,6 +83,7 @@ def preview_of(
     }[kind]
     ranked = sorted(items, key=lambda item: list(Outcome).index(item.outcome))
     outcomes = Counter(item.outcome for item in ranked)
+    named = {**regions, **plan.regions}
     return Preview(
         format=1,
         kind=kind,
@@ -93,7 +95,10 @@ def preview_of(
         added=outcomes[Outcome.ADDED],
         changed=outcomes[Outcome.CHANGED],
         unchanged=outcomes[Outcome.UNCHANGED],
-        items=ranked[:MOST_ITEMS],
+        items=[
+            item.model_copy(update={"region_name": named[item.region].name})
+            for item in ranked[:MOST_ITEMS]
+        ],
     )
 
 

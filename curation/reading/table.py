@@ -236,7 +236,9 @@ class Table:
             value = read_number(text, mark)
         if quantity != Quantity.SMALL and "likely" not in self._said:
             self._said.add("likely")
-            self.warn(f"{quoted(text)} was read as {value:g}. If it is not, set --decimal.")
+            self.warn(
+                f"{quoted(text)} was read as {value:g}. If not, set the decimal mark (--decimal)."
+            )
         return value
 
 

@@ -47,7 +47,8 @@ class Command(NpidbCommand):
         )
         if regions:
             files = files_at([regions])
-            preview = import_files(actor=actor, kind="regions", files=files, options=Options())
+            adding = Options(unknown_regions="create")
+            preview = import_files(actor=actor, kind="regions", files=files, options=adding)
             for warning in preview.warnings:
                 self.stderr.write(f"Warning: {warning}")
         study = actor.study

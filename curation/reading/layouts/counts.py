@@ -99,6 +99,11 @@ def _read_wide(table: Table, places: PlaceColumns, *, totals: bool) -> Iterator[
 
 def _read_by_region(table: Table, _codebook: Codebook) -> Iterable[Observations]:
     date_column = table.required_column("date", DATE_SPELLINGS)
+    if len(set(table.cells([date_column]))) < len(table.rows):
+        raise Refusal(
+            "Several rows have one date, but no column is headed “region”. Say which holds the "
+            f"regions and which the counts (--map region=COLUMN,cases=COLUMN). {table.on_offer}"
+        )
     series = series_of_file(table)
     table.found.columns[series] = "a column for each region"
     cumulative = series in cumulative_series(table, {series: None})

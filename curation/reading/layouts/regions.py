@@ -61,6 +61,7 @@ def _read(table: Table, _codebook: Codebook) -> Iterator[RegionRow]:
     defines = table.header.has("code", CODES) and table.header.has("name", NAMES)
     code = table.column("code", (*CODES, *COUNTRY_CODES))
     is_by_country = code is not None and not table.header.has("code", CODES)
+    table.found.published = is_by_country
     name = table.column("name", ("region_name", *COUNTRY_NAMES) if is_by_country else NAMES)
     if code is None and name is None:
         code = table.required_column("code", COUNTRY_NAMES)

@@ -12,7 +12,7 @@ from curation.models.imports import ImportKind
 from curation.reading.dates import DateOrder
 from curation.reading.layouts.catalogue import READERS
 from curation.reading.options import Options, validated_options
-from curation.reading.report import END_CONVENTIONS, Conventions
+from curation.reading.report import Conventions
 
 MOST_UNMATCHED_SHOWN = 100
 LEFT_OUT = "(leave out)"
@@ -31,6 +31,7 @@ ENCODINGS = {
     "cp949": "Korean (cp949)",
 }
 DATE_EXAMPLES = {DateOrder.DMY: "31/12/20", DateOrder.MDY: "12/31/20", DateOrder.YMD: "20/12/31"}
+ENDS = {False: "last day in force", True: "first day lifted"}
 WIDE_LAYOUTS = ("wide", "oxcgrt_wide", "jhu", "by_region")
 
 
@@ -126,9 +127,9 @@ class OptionsForm(forms.Form):
         if any(file.end_exclusive is not None for file in self.preview.files):
             self._choice(
                 "end_exclusive",
-                "An end date is",
-                END_CONVENTIONS,
-                default=f"Assumed: {END_CONVENTIONS[bool(self.found.end_exclusive)]}"
+                "An end date is the",
+                ENDS,
+                default=f"Assumed: {ENDS[bool(self.found.end_exclusive)]}"
                 if self.options.end_exclusive is None
                 else "As usual for the layout",
             )

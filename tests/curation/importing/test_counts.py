@@ -127,3 +127,7 @@ def test_values_outside_the_window_are_left_out_and_counted():
 def test_counts_that_are_not_whole_draw_a_warning():
     text = HEADER + 'A,2020-09-01,"1,234"\nA,2020-09-02,"12,34"\n'
     assert "not whole numbers, such as 1.234" in counts(text).warnings
+
+
+def test_a_long_table_with_unknown_headings_asks_for_a_mapping():
+    assert "--map region=" in counts("date,kt,n\n2020-09-01,A,1\n2020-09-01,B,2\n").problem

@@ -53,6 +53,7 @@ def test_nothing_is_stored_until_the_preview_is_confirmed(manager):
 def test_the_preview_asks_what_the_file_leaves_open_and_takes_the_answers(manager):
     page = upload(manager, DOUBTFUL)
     assert "day first or month first" in page.text
+    assert "--dates" not in page.text
     page = send(manager, page, "import_detail", dates="dmy", end_exclusive="True", accept_0="on")
     assert "from 1 October 2020 to 1 October 2020" in page.text
     send(manager, page, "import_confirm")

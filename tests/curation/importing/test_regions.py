@@ -72,7 +72,7 @@ def test_a_table_of_regions_gives_parents_aliases_and_covariates():
 
 
 def test_covariates_find_a_region_by_name_and_leave_the_rest_of_it_alone():
-    planned = regions("iso3c,country_area,density\nALA,ALAND,18.5\n")
+    planned = regions("iso3c,country_area,density\nALA,ALAND,18.5\nZEM,Zembla,3\n")
     assert planned.accepted.regions == {
         "A": RegionData(code="A", name="Aland", parent="X", covariates={"density": 18.5})
     }
