@@ -7,6 +7,8 @@ MOST_FILES = 50
 MOST_BYTES = 200 * MEGABYTE
 MOST_UNPACKED_BYTES = 400 * MEGABYTE
 MOST_ROWS = 2_000_000
+# An entry with its evidence takes far more memory than a day of a table.
+MOST_ENTRIES = 250_000
 MOST_CELLS = 50_000_000
 LONGEST_CELL = 1_000_000
 # Regions times NPIs or series, times the days of the window.

@@ -8,6 +8,7 @@ import pydantic
 from curation.codebook import Codebook, DefinitionData
 from curation.content import Data, Decision, Evidence, Origin
 from curation.errors import problems_in
+from curation.reading import limits
 from curation.reading.claims import Claims, Place
 from curation.reading.evidence import EvidenceCells, as_cells, from_cells
 from curation.reading.header import Header, Row
@@ -57,6 +58,8 @@ def _recognises(header: Header, _codebook: Codebook) -> bool:
 
 
 def _read(table: Table, codebook: Codebook) -> Iterable[Claims]:
+    if len(table.rows) > limits.MOST_ENTRIES:
+        raise limits.TooLarge(f"A file can have {limits.MOST_ENTRIES:,} entries at most. Split it.")
     places = PlaceColumns.of(table)
     columns: dict[str, int | None] = {
         role: table.required_column(role, spellings) for role, spellings in REQUIRED.items()

@@ -158,6 +158,11 @@ def test_a_file_past_the_row_limit_is_refused():
     assert "2,000,000 rows at most" in entries(PLAIN + "\n" * limits.MOST_ROWS).problem
 
 
+def test_a_table_past_the_limit_on_entries_is_refused(monkeypatch):
+    monkeypatch.setattr(limits, "MOST_ENTRIES", 1)
+    assert "1 entries at most" in entries(as_csv([HEADER, *ROWS])).problem
+
+
 def test_a_workbook_with_one_far_cell_is_refused_before_it_is_laid_out():
     book = workbook(HEADER, change=lambda book: book.active.cell(1_000_000, 16_000, "x"))
     assert "50,000,000 cells at most" in entries(book).problem
