@@ -59,13 +59,13 @@ def look_half_converted(cells: Iterable[str]) -> bool:
     It then turns those up to the 12th into dates of its own, swapped, and leaves the rest as text.
     """
     texts = set(cells)
-    converted = [found for text in texts if (found := re.match(r"\d{4}-(\d\d)-(\d\d)", text))]
+    converted = [match for text in texts if (match := re.match(r"\d{4}-(\d\d)-(\d\d)", text))]
     left = [found for text in texts if (found := dates.readings(text))]
     return (
         bool(left)
         and not any({DateOrder.DMY, DateOrder.MDY} <= found.keys() for found in left)
-        and all(int(found[2]) <= 12 for found in converted)
-        and any(found[1] != found[2] for found in converted)
+        and all(int(match[2]) <= 12 for match in converted)
+        and any(match[1] != match[2] for match in converted)
     )
 
 
