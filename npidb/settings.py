@@ -159,6 +159,7 @@ DEFAULT_FROM_EMAIL = setting(
 _api_rate = setting("NPIDB_API_REQUESTS_PER_MINUTE", env.positive_number, 1200)
 KNOX_TOKEN_MODEL = "api.Token"
 REST_KNOX = {"TOKEN_MODEL": KNOX_TOKEN_MODEL}
+MIGRATION_MODULES = {"knox": None}  # They would make a table for the model that ours replaces.
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["api.authentication.TokenAuthentication"],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
