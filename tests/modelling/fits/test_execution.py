@@ -7,11 +7,13 @@ from django.core.files.storage import FileSystemStorage
 from django.utils import timezone
 
 from curation import jobs
+from curation.errors import NotFound
 from modelling.actions.fits import cancel_fit, queue_fit, start_fit
 from modelling.fits import files
 from modelling.fits.execution import run_here, run_in_turn
-from modelling.fits.reading import fit_report, matrix_of
+from modelling.fits.reading import curves_of, draws_of, fit_report, matrix_of
 from modelling.models.fits import NOT_CONVERGED, SIMULATED, Fit
+from modelling.views.fits.downloads import netcdf_response
 
 
 def stored_files(settings):
@@ -21,6 +23,27 @@ def stored_files(settings):
 def test_a_finished_fit_has_its_files_and_leaves_no_scratch(finished_fit, settings):
     assert stored_files(settings) == set(files.KEPT_FILES)
     assert not list((settings.NPIDB_HOME / "cache" / "running").iterdir())
+
+
+@pytest.mark.slow
+def test_results_are_written_to_and_read_from_s3(
+    queued_fit, replayed_sampler, real_results, s3_environment, settings, monkeypatch
+):
+    for name, value in s3_environment.items():
+        monkeypatch.setenv(name, value)
+    bucket = {"bucket_name": "npidb", "endpoint_url": s3_environment["NPIDB_S3_ENDPOINT"]}
+    s3 = {"BACKEND": "storages.backends.s3.S3Storage", "OPTIONS": bucket}
+    settings.STORAGES = settings.STORAGES | {"default": s3}
+
+    fit = run_here(queued_fit)
+    assert (fit.status, stored_files(settings)) == ("succeeded", set())
+    assert (len(draws_of(fit)), len(curves_of(fit, "A"))) == (60, 4 * 91)
+    assert matrix_of(fit).regions == ("A", "B", "C")
+    assert netcdf_response(fit).getvalue() == (real_results / "posterior.nc").read_bytes()
+
+    files.discard(fit.folder)
+    with pytest.raises(NotFound, match="missing from the file storage"):
+        draws_of(fit)
 
 
 def test_the_report_has_effects_diagnostics_and_provenance(finished_fit, fit_release):
