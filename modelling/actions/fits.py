@@ -88,7 +88,7 @@ def queue_fit(
     listed: bool = True,
 ) -> Fit:
     """Hand a plan to the workers. It starts from the tuning of `base` if that has by then ended."""
-    fit = _checked_fit(actor, plan, name, base=base, background=background, listed=listed)
+    fit = _own_fit(actor, plan, name, base=base, background=background, listed=listed)
     with transaction.atomic():
         lock_study(actor.study)
         _require_room(actor, background)
@@ -99,7 +99,7 @@ def queue_fit(
 
 def create_fit(*, actor: Actor, plan: FitPlan, name: str = "") -> Fit:
     """A fit that no worker is told of, for the caller to run with `execution.run_here`."""
-    fit = _checked_fit(actor, plan, name)
+    fit = _own_fit(actor, plan, name)
     with transaction.atomic():
         _save(actor, fit)
     return fit
@@ -117,16 +117,21 @@ def cancel_fit(*, actor: Actor, fit: Fit) -> Fit:
     return fit
 
 
-def _checked_fit(actor: Actor, plan: FitPlan, name: str, **fields: Any) -> Fit:
-    """Builds the matrix, which takes too long to do while holding a lock."""
+def checked_name(name: str) -> str:
     name = " ".join(name.split())
     if len(name) > LONGEST_NAME or not name.isprintable():
         problem = Problem(f"Use at most {LONGEST_NAME} printable characters.", "name")
         raise Refusal("That name cannot be used.", [problem])
-    fit = Fit(
+    return name
+
+
+def checked_fit(plan: FitPlan, name: str, **fields: Any) -> Fit:
+    """Unsaved. This builds the matrix, which takes too long to do while holding a lock."""
+    name = checked_name(name)
+    plan.check()
+    return Fit(
         release=plan.release,
         name=name,
-        created_by=actor.user,
         model=plan.info.name,
         recipe=plan.recipe.as_json(),
         settings=plan.settings.model_dump(mode="json"),
@@ -134,14 +139,18 @@ def _checked_fit(actor: Actor, plan: FitPlan, name: str, **fields: Any) -> Fit:
         data_changes=[change.model_dump(mode="json") for change in plan.data_changes],
         fingerprint=plan.fingerprint,
         simulated=plan.simulated,
+        regions=plan.regions,
+        notes=plan.outcome.notes,
         **fields,
     )
-    require_readable(actor, fit)
-    if fit.base:
-        require_readable(actor, fit.base)
-    plan.check()
-    fit.regions, fit.notes = plan.regions, plan.outcome.notes
-    return fit
+
+
+def _own_fit(actor: Actor, plan: FitPlan, name: str, **fields: Any) -> Fit:
+    data_changes = [change.model_dump(mode="json") for change in plan.data_changes]
+    require_readable(actor, Fit(release=plan.release, data_changes=data_changes))
+    if base := fields.get("base"):
+        require_readable(actor, base)
+    return checked_fit(plan, name, created_by=actor.user, **fields)
 
 
 def _require_room(actor: Actor, background: bool) -> None:

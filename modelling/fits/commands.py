@@ -3,8 +3,9 @@
 import signal
 import sys
 from argparse import ArgumentParser, ArgumentTypeError
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any, TextIO
 
 from tqdm import tqdm
@@ -71,14 +72,21 @@ def plan_from(actor: Actor, options: Mapping[str, Any]) -> FitPlan:
 
 def run_in_foreground(actor: Actor, fit: Fit) -> None:
     """Run a fit to its end, showing progress. Stopping the command cancels it."""
+    cancel = partial(cancel_fit, actor=actor, fit=fit)
+    with stopping_with(cancel), progress_shown(sys.stderr) as show:
+        run_here(fit, show)
+
+
+@contextmanager
+def stopping_with(cancel: Callable[[], object]) -> Iterator[None]:
+    """Cancel the work if the command is interrupted or terminated."""
     usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        with progress_shown(sys.stderr) as show:
-            run_here(fit, show)
+        yield
     except KeyboardInterrupt:
         # Or the next worker to start would take it for a dropped job, and run it.
         with suppress(Stale):
-            cancel_fit(actor=actor, fit=fit)
+            cancel()
         raise
     finally:
         signal.signal(signal.SIGTERM, usual)

@@ -1,18 +1,33 @@
-"""Changes to a fit's matrix that no recipe can express, as data. A new kind is one class here."""
+"""Changes to a fit's data that no recipe can express, as data. A new kind is one class here."""
 
 from collections.abc import Iterable
 from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field, TypeAdapter, ValidationError
 
-from curation.content import Data
+from curation.content import Data, TimelineData
 from curation.errors import Refusal, problems_in
+from curation.snapshot import Snapshot
+from curation.wording import counted
 from modelling.inference.description import ModelInfo
 from modelling.inference.matrix import FeatureMatrix
 from modelling.inference.settings import Settings
 
 
-class SimulateCounts(Data):
+class Change(Data):
+    """`revise` acts before the recipe, and `apply` after it."""
+
+    simulates: ClassVar[bool] = False
+    shows_rounds: ClassVar[bool] = False
+
+    def revise(self, snapshot: Snapshot) -> Snapshot:
+        return snapshot
+
+    def apply(self, matrix: FeatureMatrix, info: ModelInfo, settings: Settings) -> FeatureMatrix:
+        return matrix
+
+
+class SimulateCounts(Change):
     """Counts drawn from the fit's own model, given each feature's true effect in per cent."""
 
     simulates: ClassVar[bool] = True
@@ -28,7 +43,31 @@ class SimulateCounts(Data):
         return info.simulate(matrix, self.effects, settings, self.seed)
 
 
-DataChange = Annotated[SimulateCounts, Field(discriminator="kind")]
+class RoundTimelines(Change):
+    """One round's timelines, by region then NPI, in place of the release's.
+
+    They are held here because a round can be reopened, and a fit's data must not change.
+    """
+
+    shows_rounds: ClassVar[bool] = True
+
+    kind: Literal["round_timelines"] = "round_timelines"
+    round: Literal["first", "second"]
+    timelines: dict[str, dict[str, TimelineData]]
+
+    def __str__(self) -> str:
+        count = counted(sum(map(len, self.timelines.values())), "timeline")
+        return f"The {self.round} round's dates and values, for {count} where it differs."
+
+    def revise(self, snapshot: Snapshot) -> Snapshot:
+        timelines = {
+            region: own | self.timelines.get(region, {})
+            for region, own in snapshot.timelines.items()
+        }
+        return snapshot.model_copy(update={"timelines": timelines})
+
+
+DataChange = Annotated[SimulateCounts | RoundTimelines, Field(discriminator="kind")]
 
 _CHANGES = TypeAdapter(tuple[DataChange, ...])
 

@@ -19,7 +19,7 @@ from modelling.inference.errors import FitError
 from modelling.inference.matrix import FeatureMatrix
 from modelling.inference.settings import SamplerSettings, Settings
 from modelling.outcomes import outcome_of
-from modelling.recipes.engine import Outcome
+from modelling.recipes.engine import Outcome, apply_recipe
 from modelling.recipes.schema import Recipe
 
 MOST_ROWS = 250_000
@@ -42,7 +42,12 @@ class FitPlan:
 
     @cached_property
     def outcome(self) -> Outcome:
-        return outcome_of(self.release, self.recipe)
+        snapshot = released = self.release.snapshot()
+        for change in self.data_changes:
+            snapshot = change.revise(snapshot)
+        if snapshot is released:
+            return outcome_of(self.release, self.recipe)
+        return apply_recipe(snapshot, self.recipe)
 
     @cached_property
     def matrix(self) -> FeatureMatrix:

@@ -35,7 +35,7 @@ def find_fit(actor: Actor, pk: int | str) -> Fit:
     fit = _fits_of(actor).filter(pk=pk).first() if re.fullmatch("[0-9]{1,18}", str(pk)) else None
     if fit is None:
         raise NotFound(f"{actor.study} has no fit {pk}.")
-    actor.require_readable(fit.release)
+    require_readable(actor, fit)
     return fit
 
 
@@ -44,6 +44,8 @@ def require_readable(actor: Actor, fit: Fit) -> None:
     if fit.release.study_id != actor.study.pk:
         raise NotFound(f"{actor.study} has no such fit.")
     actor.require_readable(fit.release)
+    if fit.shows_rounds:
+        actor.require(Role.REVIEWER)
 
 
 def identical_fit(actor: Actor, plan: FitPlan) -> Fit | None:

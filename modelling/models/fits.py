@@ -80,6 +80,11 @@ class Fit(Job):
         return self.status == self.Status.SUCCEEDED
 
     @property
+    def shows_rounds(self) -> bool:
+        """Whether its data hold a collector's round, which only reviewers may see."""
+        return any(change.shows_rounds for change in read_changes(self.data_changes))
+
+    @property
     def warnings(self) -> list[str]:
         """What must be said wherever this fit's results appear."""
         return [SIMULATED] * self.simulated + [NOT_CONVERGED] * (self.converged is False)
