@@ -13,6 +13,7 @@ pytest_plugins = [
     "tests.fixtures.browser",
     "tests.fixtures.servers",
     "tests.fixtures.fits",
+    "tests.fixtures.sweeps",
     "tests.fixtures.api",
 ]
 

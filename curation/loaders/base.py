@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TypeVar
 
-from curation.codebook import preset_codebook
+from curation.codebook import Codebook, preset_codebook
 from curation.content import TimelineData
 from curation.errors import NotFound, Refusal
 from curation.importing.directory import Directory
@@ -28,11 +28,11 @@ T = TypeVar("T")
 class Loading:
     """A published study on its way in from a folder. The first faulty file stops it."""
 
-    def __init__(self, folder: Path, study: StudyData, codebook: str) -> None:
+    def __init__(self, folder: Path, study: StudyData, codebook: Codebook | str) -> None:
         if not folder.is_dir():
             raise NotFound(f"There is no folder {folder}.")
         self.folder, self.study = folder, study
-        self.codebook = preset_codebook(codebook)
+        self.codebook = preset_codebook(codebook) if isinstance(codebook, str) else codebook
         self.window = Window(study.start, study.end)
         self.report = Report()
         self.regions: dict[str, RegionData] = {}

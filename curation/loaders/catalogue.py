@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from curation.errors import NotFound
-from curation.loaders import banholzer, brauner, ge, sharma
+from curation.loaders import banholzer, brauner, ge, sharma, third_wave
 from curation.loaders.base import Loading
 from curation.reading.text import listed
 
@@ -14,6 +14,7 @@ LOADERS: dict[str, Callable[[Path], Loading]] = {
     "banholzer": banholzer.load,
     "banholzer_regions": banholzer.load_separate_regions,
     "ge": ge.load,
+    "third_wave": third_wave.load,
 }
 
 

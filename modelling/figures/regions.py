@@ -38,7 +38,7 @@ def regional_curves(
 
     for panel, quantity in zip(panels, modelled or observed, strict=True):
         if modelled:
-            _draw_curve(panel, curves[curves["quantity"] == quantity], quantity)
+            draw_curve(panel, curves[curves["quantity"] == quantity], quantity)
         else:
             panel.plot(rows.index, rows[quantity], ".", color=INK, label="Observed")
         if quantity in ("r", "growth_ratio"):
@@ -65,7 +65,7 @@ def regional_curves(
     return figure
 
 
-def _draw_curve(panel: "Axes", curve: pd.DataFrame, quantity: str) -> None:
+def draw_curve(panel: "Axes", curve: pd.DataFrame, quantity: str) -> None:
     days = pd.to_datetime(curve["date"])
     band = partial(panel.fill_between, days, color=BLUE, lw=0)
     panel.plot(days, curve["median"], color=BLUE, lw=1.3, label="Median")

@@ -11,10 +11,11 @@ from typing import Any, TextIO
 from tqdm import tqdm
 
 from curation.access import Actor
-from curation.errors import Stale
-from modelling.actions.fits import cancel_fit, plan_fit
+from curation.errors import Refusal, Stale
+from modelling.actions.fits import cancel_fit, create_fit, plan_fit
 from modelling.fits.execution import Listener, run_here
 from modelling.fits.plans import SAMPLER, FitPlan
+from modelling.fits.reading import identical_fit
 from modelling.fits.wording import STAGES, time_left
 from modelling.inference.catalogue import MODELS
 from modelling.inference.job import Progress
@@ -33,9 +34,7 @@ def add_fit_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--model", required=True, metavar="NAME", help=", ".join(MODELS))
     parser.add_argument("--recipe", metavar="NAME", help="default: the model's own")
     parser.add_argument("--release", type=int, metavar="N", help="default: the latest")
-    for name, meaning in SAMPLER_OPTIONS.items():
-        parser.add_argument(f"--{name}", type=int, metavar="N", help=meaning)
-    parser.add_argument("--device", metavar="NAME", help="auto, cpu or gpu")
+    add_sampler_arguments(parser)
     parser.add_argument(
         "--set",
         action="append",
@@ -51,6 +50,16 @@ def add_fit_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print the results as JSON")
 
 
+def add_sampler_arguments(parser: ArgumentParser) -> None:
+    for name, meaning in SAMPLER_OPTIONS.items():
+        parser.add_argument(f"--{name}", type=int, metavar="N", help=meaning)
+    parser.add_argument("--device", metavar="NAME", help="auto, cpu or gpu")
+
+
+def sampler_from(options: Mapping[str, Any]) -> dict[str, Any]:
+    return {n: options[n] for n in (*SAMPLER_OPTIONS, "device") if options[n] is not None}
+
+
 def plan_from(actor: Actor, options: Mapping[str, Any]) -> FitPlan:
     settings, sampler = {}, {}
     for path, value in options["set"]:
@@ -58,16 +67,29 @@ def plan_from(actor: Actor, options: Mapping[str, Any]) -> FitPlan:
             sampler[path.partition(".")[2]] = value
         else:
             settings[path] = value
-    given = [name for name in (*SAMPLER_OPTIONS, "device") if options[name] is not None]
     return plan_fit(
         actor=actor,
         model=options["model"],
         release="latest" if options["release"] is None else options["release"],
         recipe=options["recipe"],
         settings=settings,
-        sampler=sampler | {name: options[name] for name in given},
+        sampler=sampler | sampler_from(options),
         leave_out_unknown=options["leave_out_unknown"],
     )
+
+
+def finished_fit(plan: FitPlan, title: str, say: Callable[[str], None]) -> Fit:
+    """Run the plan unless it has been run, so that an interrupted command goes on from there."""
+    actor = Actor.command(plan.release.study)
+    if fit := identical_fit(actor, plan):
+        say(f"{title}: reusing {fit}")
+        return fit
+    say(title)
+    fit = create_fit(actor=actor, plan=plan, name=title)
+    run_in_foreground(actor, fit)
+    if not fit.succeeded:
+        raise Refusal(fit.error or "The fit was cancelled.")
+    return fit
 
 
 def run_in_foreground(actor: Actor, fit: Fit) -> None:

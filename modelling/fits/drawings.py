@@ -60,7 +60,7 @@ def caption(fit: Fit, figure: str) -> Caption:
         "effects": f"{_intervals(fit)} {reading.CAVEAT}",
         "prior_and_posterior": f"The posterior draws are those of the {fit.info.interval_kind}.",
     }
-    return Caption(fit.warnings, [notes.get(figure, ""), _source(fit)])
+    return Caption(fit.warnings, [notes.get(figure, ""), source_of(fit)])
 
 
 def comparison_caption(fits: Sequence[Fit]) -> Caption:
@@ -84,7 +84,7 @@ def _legend(fit: Fit) -> str:
     return f"{short(str(fit), 60)} ({fit.model}, release {fit.release.number})"
 
 
-def _source(fit: Fit) -> str:
+def source_of(fit: Fit) -> str:
     return (
         f"{fit.study}, release {fit.release.number} ({fit.release.content_hash[:10]}), "
         f"recipe {fit.recipe['name']}, {fit.model} model, fit {fit.pk}."

@@ -5,6 +5,7 @@ from datetime import timedelta
 from django.db.models import Q
 from django.utils import timezone
 
+from curation.models.jobs import Job
 from modelling.models.fits import Fit
 
 USUAL_WAIT = timedelta(seconds=20)
@@ -17,7 +18,7 @@ def fits_ahead(fit: Fit) -> int:
     return Fit.objects.filter(running | queued & sooner).count()
 
 
-def seems_unattended(fit: Fit) -> bool:
+def seems_unattended(job: Job) -> bool:
     """Whether it has waited a while though no worker has been at any fit."""
     lately = timezone.now() - USUAL_WAIT
-    return fit.created_at < lately and not Fit.objects.filter(heartbeat_at__gt=lately).exists()
+    return job.created_at < lately and not Fit.objects.filter(heartbeat_at__gt=lately).exists()

@@ -45,6 +45,12 @@ class Tally:
         return self.counts[Status.SUCCEEDED] - self.converged
 
     @property
+    def unsuccessful(self) -> list[tuple[str, int]]:
+        """The count of each other status that any condition has."""
+        others = (status for status in Status.values if status != Status.SUCCEEDED)
+        return [(status, self.counts[status]) for status in others if self.counts[status]]
+
+    @property
     def status(self) -> str:
         """A sweep that ran to its end has succeeded if any of its conditions has."""
         if self.sweep.status == Status.CANCELLED:

@@ -48,6 +48,10 @@ class Stability(NamedTuple):
     condition: str | None = None
     shift: float | None = None
 
+    @property
+    def shares(self) -> tuple[float | None, ...]:
+        return self.small, self.moderate, self.large
+
 
 class Influence(NamedTuple):
     """`score` is the sd of an effect's median over the analysis and the base fit, on average."""

@@ -28,6 +28,10 @@ class Calibration(NamedTuple):
     share: float
     converged: bool
 
+    @property
+    def label(self) -> str:
+        return f"{'Held-out' if self.held_out else 'Fitted'} {self.stream} ({self.counts:,})"
+
 
 class Check(NamedTuple):
     """An estimate whose true value is known."""

@@ -3,14 +3,9 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from curation.access import Actor
 from curation.commands import NpidbCommand
 from curation.errors import Refusal
-from modelling.actions.fits import create_fit
-from modelling.fits.commands import SAMPLER_OPTIONS, run_in_foreground
-from modelling.fits.plans import FitPlan
-from modelling.fits.reading import identical_fit
-from modelling.models.fits import Fit
+from modelling.fits.commands import add_sampler_arguments, finished_fit, sampler_from
 from modelling.reproduction.analyses import ANALYSES, GE_NOTE, USUAL
 from modelling.reproduction.report import report_of
 from modelling.reproduction.running import chosen_analyses, plans_for
@@ -27,9 +22,7 @@ class Command(NpidbCommand):
             nargs="*",
             help=f"any of {', '.join(ANALYSES)}; default: {', '.join(USUAL)}",
         )
-        for name, meaning in SAMPLER_OPTIONS.items():
-            parser.add_argument(f"--{name}", type=int, metavar="N", help=meaning)
-        parser.add_argument("--device", metavar="NAME", help="auto, cpu or gpu")
+        add_sampler_arguments(parser)
         parser.add_argument(
             "--strict", action="store_true", help="fail if a target or a convergence mark is missed"
         )
@@ -37,11 +30,11 @@ class Command(NpidbCommand):
 
     def handle(self, *, folder: Path, names: list[str], **options: Any) -> None:
         analyses = chosen_analyses(names)
-        sampler = {n: options[n] for n in (*SAMPLER_OPTIONS, "device") if options[n] is not None}
+        sampler = sampler_from(options)
         reports, failures = [], []
         for analysis, plan in zip(analyses, plans_for(analyses, folder, sampler), strict=True):
             try:
-                fit = self._finished_fit(plan, analysis.title)
+                fit = finished_fit(plan, analysis.title, self.stderr.write)
             except Refusal as refusal:
                 failures.append(f"{analysis.title}: {refusal}")
                 continue
@@ -58,16 +51,3 @@ class Command(NpidbCommand):
             self.stdout.write(GE_NOTE)
         if failures:
             raise Refusal("\n".join(failures))
-
-    def _finished_fit(self, plan: FitPlan, title: str) -> Fit:
-        """An interrupted run goes on from where it stopped."""
-        actor = Actor.command(plan.release.study)
-        if fit := identical_fit(actor, plan):
-            self.stderr.write(f"{title}: reusing {fit}")
-            return fit
-        self.stderr.write(title)
-        fit = create_fit(actor=actor, plan=plan, name=title)
-        run_in_foreground(actor, fit)
-        if not fit.succeeded:
-            raise Refusal(fit.error or "The fit was cancelled.")
-        return fit
