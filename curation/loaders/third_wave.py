@@ -1,12 +1,15 @@
 """The later period on which Sharma et al. (2021) tested their effects: NPIs, with JHU's cases."""
 
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 from curation.codebook import Codebook, DefinitionData
 from curation.importing.directory import Directory
+from curation.importing.series import rises
 from curation.loaders import sharma
 from curation.loaders.base import Loading
+from curation.reading.conventions import Quantity
 from curation.reading.options import Options
 from curation.snapshot import RegionData, StudyData
 
@@ -89,8 +92,16 @@ def load(folder: Path) -> Loading:
 def _use_englands_cases(loading: Loading) -> None:
     """The authors coded England's NPIs under the name of the United Kingdom."""
     if file := loading.optional_file(UNITED_KINGDOM, "England's cases, and uses the whole UK's"):
-        columns = {"cases": "ConfirmedCases"}
-        found = loading.series(file, Options(columns=columns, cumulative=("cases",)))
-        for (place, name), values in found.items():
-            if (place.name, name) == ("England", "cases"):
-                loading.add_series("United Kingdom", name, values)
+        table = loading.table(file)
+        region, day, cases = map(table.required_column, ("RegionName", "Date", "ConfirmedCases"))
+        table.settle_dates(table.cells([day]))
+        table.settle_numbers(table.cells([cases]))
+        count = partial(table.number, quantity=Quantity.COUNT)
+        totals = {
+            found: table.read(row, cases, count)
+            for row in table.rows
+            if row.name(region) == "England" and (found := table.day(row, day))
+        }
+        if any(totals.get(wanted) is None for wanted in loading.window):
+            raise loading.wrong(file, "It lacks England's cases for some days of early 2021.")
+        loading.add_series("United Kingdom", "cases", rises(totals))

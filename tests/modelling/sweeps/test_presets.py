@@ -49,7 +49,9 @@ def test_every_preset_expands_and_builds_its_model_on_the_papers_data(db, refere
     snapshot = read_published(paper, reference_data / "data").snapshot()
     actor = Actor.command(load_snapshot(snapshot=snapshot, reason="To sweep.").study)
     base = plan_fit(actor=actor, model=paper)
-    plans = [plan_sweep(actor=actor, base=base, preset=n) for n in ("essentials", "validation", paper)]
+    plans = [
+        plan_sweep(actor=actor, base=base, preset=n) for n in ("essentials", "validation", paper)
+    ]
     assert len(plans[-1].runnable) == PAPERS[paper]
 
     # Conditions that differ only in a number or a region take the same path through the model.
@@ -61,4 +63,6 @@ def test_every_preset_expands_and_builds_its_model_on_the_papers_data(db, refere
             kinds[str(shape)] = condition.plan
     for fit in kinds.values():
         fit.check()
-        assert fit.info.build(fit.matrix, fit.settings).effect_names(fit.matrix) == fit.matrix.features
+        assert (
+            fit.info.build(fit.matrix, fit.settings).effect_names(fit.matrix) == fit.matrix.features
+        )

@@ -46,8 +46,15 @@ def test_shares_count_only_the_conditions_that_converged_on_real_counts(known_sw
     results = Results(known_sweep)
     [curfew] = (row for row in results.stability() if row.effect == "curfew")
     assert (curfew.conditions, curfew.shares) == (4, (0.5, 0.25, 0.25))
-    assert (curfew.lowest, curfew.highest, curfew.analysis, curfew.shift) == (2, 36, "Hold out", -18)
-    assert results.warnings == ["The shares rest on 4 of 6 conditions: 1 did not converge, 1 failed."]
+    assert (curfew.lowest, curfew.highest, curfew.analysis, curfew.shift) == (
+        2,
+        36,
+        "Hold out",
+        -18,
+    )
+    assert results.warnings == [
+        "The shares rest on 4 of 6 conditions: 1 did not converge, 1 failed."
+    ]
 
 
 def test_an_analysis_scores_the_spread_of_medians_averaged_over_effects(known_sweep):
@@ -58,7 +65,9 @@ def test_an_analysis_scores_the_spread_of_medians_averaged_over_effects(known_sw
 
 
 def test_held_out_coverage_is_pooled_by_the_number_of_counts(known_sweep):
-    for row, count, share in zip(known_sweep.conditions.all()[2:], (30, 10), (1, 0.6), strict=False):
+    for row, count, share in zip(
+        known_sweep.conditions.all()[2:], (30, 10), (1, 0.6), strict=False
+    ):
         part = {"stream": "cases", "held_out": True, "count": count, "levels": [0.95]}
         row.fit.summary["coverage"] = [part | {"shares": [share]}]
         row.fit.save()
@@ -145,7 +154,9 @@ def test_a_faulty_grid_is_explained_and_kept_in_the_form(analyst, fit_release):
     assert "name = &#x27;Mine&#x27;" in page
 
 
-def test_a_script_previews_starts_and_reads_a_sweep(analyst, stranger, fit_release, replayed_sampler):
+def test_a_script_previews_starts_and_reads_a_sweep(
+    analyst, stranger, fit_release, replayed_sampler
+):
     script, asked = Script(analyst), {"model": "sharma", "grid": R0_GRID, **QUICK}
     assert script.results("/api/v1/sweep-presets/")[0]["name"] == "essentials"
     assert script.ok("post", "sweeps/preview/", asked)["cost"]["fits"] == 3

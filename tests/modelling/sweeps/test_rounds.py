@@ -39,7 +39,9 @@ def base(manager, author, second_collector, reviewer, timeline):
     resolve_conflicts(
         actor=reviewer, timeline=timeline, version=timeline.version, decisions=[decision]
     )
-    return plan_fit(actor=manager, model="sharma", release=create_release(actor=manager), sampler=QUICK)
+    return plan_fit(
+        actor=manager, model="sharma", release=create_release(actor=manager), sampler=QUICK
+    )
 
 
 @pytest.fixture
