@@ -4,6 +4,7 @@ from unittest.mock import patch
 
 import pytest
 from django.core.files.storage import FileSystemStorage
+from django.db import OperationalError, connection
 from django.utils import timezone
 
 from curation import jobs
@@ -163,3 +164,24 @@ def test_of_a_long_queue_only_the_first_message_is_repeated(analyst, queued_fit)
     cancel_fit(actor=analyst, fit=queued_fit)
     jobs.recover()
     assert Fit.objects.get(pk=second.pk).sent_at > long_ago
+
+
+@pytest.mark.django_db(transaction=True)
+def test_finished_work_outlasts_a_short_outage_of_the_database(queued_fit, settings):
+    settings.HEARTBEAT_SECONDS = 0.01
+    failures = []
+
+    def fail_while_out(execute, *arguments):
+        if failures:
+            raise failures.pop()
+        return execute(*arguments)
+
+    def work(lease):
+        failures.extend([OperationalError("the database is restarting")] * 3)
+        lease.report({"stage": "sampling"})
+        return {"folder": "kept"}
+
+    with connection.execute_wrapper(fail_while_out):
+        jobs.run(Fit, queued_fit.pk, work)
+    queued_fit.refresh_from_db()
+    assert (queued_fit.status, queued_fit.folder, failures) == ("succeeded", "kept", [])
