@@ -4,9 +4,12 @@ import atexit
 import os
 import shutil
 import tempfile
+from pathlib import Path
 
 os.environ["NPIDB_HOME"] = tempfile.mkdtemp(prefix="npidb-test-")
 os.environ["NPIDB_BROKER_PREFIX"] = f"npidb-test-{os.getpid()}:"
+# Compiling is most of a tiny fit, so all processes and runs share what is compiled.
+os.environ.setdefault("JAX_COMPILATION_CACHE_DIR", str(Path(__file__).parents[1] / ".jax_cache"))
 # Playwright's synchronous API keeps an event loop running, which Django would take for async code.
 os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "true"
 atexit.register(shutil.rmtree, os.environ["NPIDB_HOME"], ignore_errors=True)

@@ -1,0 +1,3 @@
+from tests.routes.world import world
+
+__all__ = ["world"]
