@@ -60,7 +60,7 @@ def _attempt(lease: jobs.Lease[Fit], listener: Listener = lambda _: None) -> dic
             sampler=plan.sampler,
             matrix=plan.matrix,
             warm_start=_fetch_warm_start(fit.base, folder),
-            cache=_compilation_cache(),
+            cache=compilation_cache(),
         )
         job.write(folder)
         run_sampler(folder, _reporter(lease, listener), stop=lease.lost)
@@ -116,6 +116,6 @@ def _fetch_warm_start(base: Fit | None, folder: Path) -> Path | None:
     return None
 
 
-def _compilation_cache() -> Path:
+def compilation_cache() -> Path:
     chosen = os.environ.get("JAX_COMPILATION_CACHE_DIR")
     return Path(chosen) if chosen else settings.NPIDB_HOME / "cache" / "compiled"
