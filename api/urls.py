@@ -3,7 +3,17 @@ from django.urls.converters import StringConverter
 from drf_spectacular.views import SpectacularJSONAPIView, SpectacularSwaggerSplitView
 
 from api import pages
-from api.endpoints import findings, fits, imports, recipes, releases, rounds, studies, timelines
+from api.endpoints import (
+    findings,
+    fits,
+    imports,
+    recipes,
+    releases,
+    rounds,
+    studies,
+    sweeps,
+    timelines,
+)
 from api.errors import unknown_address
 from api.operations import Endpoint
 
@@ -77,6 +87,7 @@ ROUTES: dict[str, tuple[str, type[Endpoint]]] = {
     "fit_posterior": ("fits/<int:id>/posterior.nc", fits.Posterior),
     "fit_table": ("fits/<int:id>/<slug:name>.csv", fits.Table),
     "fit_figure": ("fits/<int:id>/<slug:name>.<api_image_format:image_format>", fits.Figure),
+    **sweeps.ROUTES,
 }
 
 version_1 = [
