@@ -81,8 +81,8 @@ def load(folder: Path) -> Loading:
     cases = loading.file(CASES)
     directory = Directory(loading.regions.values())
     for (place, _name), values in loading.series(cases, Options(series="cases")).items():
-        if place.parent is None and (code := directory.find(place.code)):
-            loading.add_series(code, "cases", values)
+        if place.parent is None and (region := directory.find(place.code)):
+            loading.add_series(region, "cases", values)
     if lacking := sorted(loading.regions.keys() - loading.counts.keys()):
         raise loading.wrong(cases, f"It has no cases for {lacking[0]}.")
     _use_englands_cases(loading)

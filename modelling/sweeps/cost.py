@@ -57,7 +57,8 @@ def cost_of(actor: Actor, plan: SweepPlan) -> Cost:
         taken = example.result.seconds
         rows = len(plan.base.outcome.matrix.table) * len(example.regions) / len(plan.base.regions)
         seconds *= (taken.cpu or taken.total) / _guessed_seconds(example.plan, rows)
-    return Cost(len(wanted) - reused + (base is None), reused, seconds, example and example.pk)
+    fits = len(wanted) - reused + (base is None)
+    return Cost(fits, reused, seconds, example.pk if example else None)
 
 
 def _guessed_seconds(plan: FitPlan, rows: float | None = None) -> float:

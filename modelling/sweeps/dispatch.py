@@ -89,4 +89,4 @@ def _sees_the_same(plan: FitPlan, base: FitPlan) -> bool:
 
 def _held_out_regions(matrix: FeatureMatrix) -> list[str]:
     hidden = np.isfinite([matrix.column(f"held_out_{stream}") for stream in STREAMS]).any(axis=0)
-    return list(matrix.table["region"][hidden].unique())
+    return list(dict.fromkeys(matrix.table["region"].to_numpy()[hidden]))

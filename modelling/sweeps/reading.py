@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from statistics import fmean
 
 from django.db.models import Count, QuerySet
 
@@ -102,7 +103,7 @@ def seconds_left(tally: Tally) -> float | None:
         spans = [(sweep.base.started_at, sweep.base.finished_at)]
     if not (spans and (running := tally.counts[Status.RUNNING])):
         return None
-    each = sum((end - start).total_seconds() for start, end in spans) / len(spans)
+    each = fmean((end - start).total_seconds() for start, end in spans if start and end)
     return each * (tally.unfinished - running / 2) / running
 
 

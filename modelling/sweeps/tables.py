@@ -86,8 +86,9 @@ def _asked(condition: Any) -> dict[str, Any]:
 
 
 def _outcome(fit: Fit | None) -> dict[str, Any]:
-    outcome = {"fit": fit and fit.pk, "converged": fit and fit.converged}
-    outcome["error"] = (fit and fit.error) or None
+    outcome: dict[str, Any] = dict.fromkeys(("fit", "converged", "error"))
+    if fit:
+        outcome = {"fit": fit.pk, "converged": fit.converged, "error": fit.error or None}
     keys = ("diagnostics", "seconds", "warm_started")
     if not (fit and fit.succeeded):
         return outcome | {"effects": []} | dict.fromkeys(keys)

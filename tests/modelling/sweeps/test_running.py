@@ -207,6 +207,8 @@ def test_the_command_refuses_with_the_cause(fit_release, arguments, words):
 
 
 def test_the_command_fails_if_its_base_fit_does(fit_release):
-    with patch("modelling.fits.execution.run_sampler", failing):
-        with pytest.raises(CommandError, match="The disk is full"):
-            command("--only", "R0 prior")
+    with (
+        patch("modelling.fits.execution.run_sampler", failing),
+        pytest.raises(CommandError, match="The disk is full"),
+    ):
+        command("--only", "R0 prior")
