@@ -16,6 +16,6 @@ def spiked_gamma(x: Array, shape: ArrayLike, width: ArrayLike) -> tuple[Array, A
     The variable is exponential in x below `width`, which spreads out the spike at zero, and linear
     above it, where a logarithm would bend the ridges that the data carve out.
     """
-    bent = jax.nn.softplus(x)
+    value = jax.nn.softplus(x) * width
     log_bent = jnp.where(x < -30, x, jnp.log(jax.nn.softplus(jnp.maximum(x, -30))))
-    return width * bent, jnp.sum((shape - 1) * log_bent - width * bent + jax.nn.log_sigmoid(x))
+    return value, jnp.sum((shape - 1) * log_bent - value + jax.nn.log_sigmoid(x))

@@ -80,7 +80,7 @@ def test_ges_figures_have_quartiles_and_are_judged_by_their_leader():
     [
         (["flaxman"], "no analysis “flaxman”. Choose from sharma, brauner"),
         (["ge", "--draws=0"], "sampler.draws"),
-        (["banholzer", "brauner"], "data_final_nov.csv"),
+        (["banholzer", "brauner"], "no data_machine_readable.csv"),
     ],
 )
 def test_a_refusal_leaves_the_database_empty(db, reference_data, arguments, words):

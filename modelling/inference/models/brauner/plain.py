@@ -91,4 +91,4 @@ def _renewal(r: Array, initial: Array, settings: BraunerSettings) -> Array:
         new = today * jnp.tensordot(weights, latest_first, axes=1)
         return jnp.concatenate([new[None], latest_first[:-1]]), new
 
-    return lax.scan(step, seeded[:, None, None] * initial, r)[1]
+    return lax.scan(step, initial * seeded[:, None, None], r)[1]

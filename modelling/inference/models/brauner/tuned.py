@@ -12,40 +12,22 @@ import numpy as np
 from jax import Array
 
 from modelling.inference import priors
-from modelling.inference.heavy_tails import spiked_gamma, student_t
 from modelling.inference.matrix import FeatureMatrix
 from modelling.inference.models.brauner import tables
 from modelling.inference.models.brauner.layout import fitted_streams, multiplier, noisy_days
-from modelling.inference.models.brauner.settings import SCALE_FREEDOM, BraunerSettings
+from modelling.inference.models.brauner.priors import Priors
+from modelling.inference.models.brauner.settings import BraunerSettings
 from modelling.inference.models.brauner.trajectories import Waves, accumulate, visibility
 from modelling.inference.observation import Counts
 from modelling.inference.posterior import Block, Draws, Point, Posterior, Term
 from modelling.inference.renewal import delay
 from modelling.inference.results import Combination, Table
 
-EFFECT_BEND = 0.02  # In log R: where priors with a lower bound start to flatten towards it.
-DELAY_BEND = 0.2  # As a share of a prior's centre.
-
 
 class Stream(NamedTuple):
     counts: Counts
     multiplier: np.ndarray  # [days, regions]
     lags: np.ndarray
-
-
-class Priors(NamedTuple):
-    effect_scale: float
-    effect_asymmetry: float
-    gamma_shape: float
-    gamma_shift: float
-    concentration: float
-    effect_spread: float
-    r0_mean: float
-    r0_spread: float
-    noise: float  # The noise's standard deviation, or its prior's scale where it is estimated.
-    dispersion: float
-    initial_size: float
-    delays: dict[str, np.ndarray]
 
 
 class Epidemics(NamedTuple):
@@ -65,74 +47,32 @@ class Hierarchical(Posterior):
     renewal_weights: np.ndarray
     priors: Priors
     guess: Point
-    variant: str = field(metadata={"static": True})
-    family: str = field(metadata={"static": True})
     seeding_days: int = field(metadata={"static": True})
 
     axes = {"alpha": ("feature",), "effect_spread": ("feature",), "r0": ("region",)}
 
     @property
     def combination(self) -> Combination:
-        return "additive" if self.variant == "additive" else "multiplicative"
+        return "additive" if self.priors.variant == "additive" else "multiplicative"
 
     @property
     def kinks(self) -> Block:
-        if self.family != "asymmetric_laplace" or self.variant == "additive":
-            return {}
-        return {
-            "alpha": priors.laplace_kink(self.priors.effect_scale, self.priors.effect_asymmetry)
-        }
+        return self.priors.kinks
 
     def start(self) -> Point:
         return self.guess
 
     def parameters(self, point: Point) -> Block:
-        return self.constrained(point)[0]
-
-    def constrained(self, point: Point) -> tuple[Block, Array]:
-        """Common parameters and R0 on their natural scales, and the common ones' log prior."""
-        prior, scales = self.priors, point.scales
-        alpha, total = self._mean_effects(point.shared["alpha"])
-        values = {"alpha": alpha, "dispersion": jnp.exp(scales["log_dispersion"])}
-        total += priors.log_half_normal(scales["log_dispersion"], prior.dispersion)
-
-        spread, bend = priors.above(scales["r0_spread"], 0, prior.r0_spread / 2)
-        values |= {"r0_spread": spread, "r0": prior.r0_mean + spread * point.local["r0_offset"]}
-        total += priors.normal(spread, 0, prior.r0_spread) + bend
-
-        for name, pair in prior.delays.items():
-            centre, sd = pair.T
-            values[f"{name}_delay"], bend = priors.above(point.shared[name], 0, DELAY_BEND * centre)
-            total += priors.normal(values[f"{name}_delay"], centre, sd) + bend
-
-        if self.variant == "hierarchical":
-            spread, bend = priors.above(scales["effect_spread"], 0, prior.effect_spread / 2)
-            values |= {"effect_spread": spread, "noise_scale": jnp.exp(scales["log_noise_scale"])}
-            total += student_t(spread, SCALE_FREEDOM, prior.effect_spread) + bend
-            total += student_t(values["noise_scale"], SCALE_FREEDOM, prior.noise)
-            total += scales["log_noise_scale"]
-        return values, total
-
-    def _mean_effects(self, x: Array) -> tuple[Array, Array]:
-        """Falls in log R, or shares of R in the additive variant, with their log prior."""
-        prior = self.priors
-        if self.variant == "additive":
-            log_shares = jax.nn.log_softmax(jnp.pad(x, (1, 0)))
-            return jnp.exp(log_shares[1:]), prior.concentration * log_shares.sum()
-        if self.family == "shifted_gamma":
-            alpha, log_prior = spiked_gamma(x / EFFECT_BEND, prior.gamma_shape, EFFECT_BEND)
-            return alpha - prior.gamma_shift, log_prior
-        if self.family == "asymmetric_laplace":
-            return x, priors.asymmetric_laplace(x, prior.effect_scale, prior.effect_asymmetry)
-        alpha, bend = priors.above(x, 0, EFFECT_BEND) if self.family == "half_normal" else (x, 0)
-        return alpha, priors.normal(alpha, 0, prior.effect_scale) + bend
+        return self.priors.constrained(point)[0]
 
     def _log_r(self, point: Point, values: Block) -> Array:
         alpha = values["alpha"][:, None]
-        if self.variant == "hierarchical":
+        if self.priors.variant == "hierarchical":
             alpha += values["effect_spread"][:, None] * point.local["effect_offset"]
         fall = jnp.sum(alpha[:, None] * self.features, axis=0)
-        return jnp.log(values["r0"]) + (jnp.log1p(-fall) if self.variant == "additive" else -fall)
+        return jnp.log(values["r0"]) + (
+            jnp.log1p(-fall) if self.priors.variant == "additive" else -fall
+        )
 
     def _noise_scale(self, values: Block) -> Array:
         return values.get("noise_scale", self.priors.noise)
@@ -142,7 +82,7 @@ class Hierarchical(Posterior):
         smooth = point.local["smooth"]
         rough = self._noise_scale(values) * jnp.tensordot(self.waves.rough, point.noise["rough"], 1)
 
-        if self.variant == "renewal":
+        if self.priors.variant == "renewal":
             # Sampling log infections themselves turns the recursion into a convolution.
             changes = jnp.tensordot(self.waves.smooth, smooth, 1) + rough
             log_infections, initial = accumulate(changes, level, self.visible)
@@ -158,7 +98,7 @@ class Hierarchical(Posterior):
 
         # Counts know signal and noise together. So the smooth waves are of their sum where a curve
         # is visible, and of the noise alone elsewhere.
-        on_r = self.variant == "noise_on_r"
+        on_r = self.priors.variant == "noise_on_r"
         signal = (log_r if on_r else growth(log_r))[:, None]
         seen = signal * jnp.minimum(2 * self.visible, 1)
         noise = smooth - jnp.tensordot(self.waves.smooth.T, seen, 1)
@@ -181,14 +121,14 @@ class Hierarchical(Posterior):
         ]
 
     def log_density(self, point: Point) -> Array:
-        values, total = self.constrained(point)
+        values, total = self.priors.constrained(point)
         epidemics = self.epidemics(point, values)
         total += priors.normal(point.local["r0_offset"])
         total += priors.normal(epidemics.log_initial, 0, self.priors.initial_size)
         total += priors.pooled_normal(epidemics.noise, jnp.log(self._noise_scale(values)))
-        if self.variant != "renewal":
+        if self.priors.variant != "renewal":
             total += priors.normal(point.noise["rough"])
-        if self.variant == "hierarchical":
+        if self.priors.variant == "hierarchical":
             total += priors.normal(point.local["effect_offset"])
         for counts, mean, dispersion in self._expected(epidemics.infections, values):
             total += counts.log_likelihood(mean, dispersion)
@@ -205,16 +145,9 @@ class Hierarchical(Posterior):
 
     def precision(self, point: Point) -> Block:
         prior = self.priors
-        effect = prior.effect_scale**-2
-        if self.variant == "additive":
-            effect = prior.concentration
-        elif self.family == "shifted_gamma":
-            effect = 0.2**-2
-        elif self.family == "asymmetric_laplace":
-            effect /= prior.effect_asymmetry**2 + prior.effect_asymmetry**-2
         observed = jnp.array([stream.counts.observed.sum() for stream in self.streams.values()])
         return {
-            "alpha": effect,
+            "alpha": prior.effect_precision,
             **{name: pair[:, 1] ** -2 for name, pair in prior.delays.items()},
             "r0_offset": 1,
             "effect_offset": 1,
@@ -239,7 +172,7 @@ class Hierarchical(Posterior):
 
     def effects(self, draws: Draws) -> np.ndarray:
         alpha = draws["alpha"]
-        return 100 * alpha if self.variant == "additive" else -100 * np.expm1(-alpha)
+        return 100 * alpha if self.priors.variant == "additive" else -100 * np.expm1(-alpha)
 
     def reported_effects(self, draws: Draws, random: np.random.Generator) -> np.ndarray:
         """The effects in a new region."""
@@ -255,34 +188,19 @@ class Hierarchical(Posterior):
         ]
 
 
-def _negative_binomial_weights(lags: Array, mean: Array, dispersion: Array) -> Array:
+def _negative_binomial_weights(lags: np.ndarray, mean: Array, dispersion: Array) -> Array:
     """By the ratio of each probability to the last, which needs no gamma function."""
     ratios = (lags[:-1] + dispersion) / lags[1:] * (mean / (mean + dispersion))
     return jax.nn.softmax(jnp.tri(len(lags), len(ratios), -1) @ jnp.log(ratios))
 
 
 def build(matrix: FeatureMatrix, settings: BraunerSettings) -> Hierarchical:
-    structure, effects, delays = settings.structure, settings.effects, settings.delays
+    structure, delays = settings.structure, settings.delays
     names = fitted_streams(matrix, settings)
     waves = Waves.over(noisy_days(matrix, settings), matrix.shape[0])
-    estimated = names
     if structure.variant == "renewal":
         waves = waves.through_renewal(settings.renewal_weights())
-    else:
-        estimated += ("generation",)
-    prior = Priors(
-        effects.scale,
-        effects.asymmetry,
-        *effects.gamma_shape_and_shift(len(matrix.features)),
-        concentration=structure.concentration,
-        effect_spread=effects.spread_scale,
-        r0_mean=settings.r0.mean,
-        r0_spread=settings.r0.spread_scale,
-        noise=settings.noise_scale,
-        dispersion=settings.observation.dispersion_scale,
-        initial_size=settings.observation.initial_size_scale,
-        delays={name: delays.priors(name) for name in estimated},
-    )
+    prior = Priors.of(settings, len(matrix.features), names)
     streams = {
         name: Stream(
             Counts.of(matrix.grid(name)),
@@ -298,17 +216,13 @@ def build(matrix: FeatureMatrix, settings: BraunerSettings) -> Hierarchical:
         waves=waves,
         visible=np.stack(visible, axis=1),
         renewal_weights=settings.renewal_weights(),
-        priors=jax.tree.map(np.float64, prior),
-        guess=_guess(matrix, structure.variant, streams, waves, prior),
-        variant=structure.variant,
-        family=effects.family,
+        priors=prior,
+        guess=_guess(matrix, streams, waves, prior),
         seeding_days=structure.seeding_days,
     )
 
 
-def _guess(
-    matrix: FeatureMatrix, variant: str, streams: dict[str, Stream], waves: Waves, prior: Priors
-) -> Point:
+def _guess(matrix: FeatureMatrix, streams: dict[str, Stream], waves: Waves, prior: Priors) -> Point:
     """Level epidemics at each curve's average count, and NPIs with no effect."""
     count, curves = len(matrix.features), (len(streams), len(matrix.regions))
     levels = [
@@ -328,7 +242,7 @@ def _guess(
         },
         noise={"rough": np.zeros((waves.rough.shape[1], *curves))},
     )
-    if variant == "hierarchical":
+    if prior.variant == "hierarchical":
         point.local["effect_offset"] = np.zeros((count, curves[1]))
         point.scales["effect_spread"] = np.full(count, prior.effect_spread / 2)
         point.scales["log_noise_scale"] = np.log(prior.noise)

@@ -70,7 +70,7 @@ def all_rows(matrix: FeatureMatrix, settings: GeSettings) -> Sample:
 
 def control_columns(matrix: FeatureMatrix) -> list[str]:
     return [
-        n for n in matrix.table if str(n).startswith(CONTROL_PREFIX) and n not in matrix.features
+        n for n in matrix.table.columns if n.startswith(CONTROL_PREFIX) and n not in matrix.features
     ]
 
 

@@ -83,8 +83,8 @@ def compare(
     earlier fit's features are left out.
     """
     prefix = COLUMN_PREFIXES.get(earlier.model, "") if prefix is None else prefix
-    fall = -np.log1p(-earlier_draws[list(earlier.features)] / 100)
-    fall = _shared_out(pd.DataFrame(fall), joint, earlier.model)
+    shares = earlier_draws[list(earlier.features)] / 100
+    fall = _shared_out(-(-shares).apply(np.log1p), joint, earlier.model)
     columns = pd.Series({name: _column(matrix, name, prefix) for name in fall}).dropna().astype(int)
     compared = []
     for event in events_of(matrix):

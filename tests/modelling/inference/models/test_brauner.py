@@ -31,12 +31,12 @@ def plain_sites(noisy, tuned, point):
     values = tuned.parameters(point)
     epidemics, scale = tuned.epidemics(point, values), values.get("noise_scale", tuned.priors.noise)
     noise = epidemics.noise / scale
-    if tuned.variant != "renewal":
+    if tuned.priors.variant != "renewal":
         noise = jnp.tensordot(jnp.hstack(tuned.waves), jnp.vstack([noise, point.noise["rough"]]), 1)
     sites = values | {"log_initial": epidemics.log_initial, "noise": noise[np.array(noisy)]}
     sites |= {name: x for name, x in point.local.items() if name.endswith("_offset")}
     del sites["r0"]
-    if tuned.variant == "additive":
+    if tuned.priors.variant == "additive":
         shares = sites.pop("alpha")
         sites["shares"] = jnp.append(1 - shares.sum(), shares)
     return sites
