@@ -7,11 +7,11 @@ import jax.numpy as jnp
 import numpy as np
 import pandas as pd
 import pytest
-from django.conf import settings as django_settings
 from jax.flatten_util import ravel_pytree
 from numpyro.infer.util import log_density
 
 from curation.loaders.catalogue import read_published
+from modelling.fits.execution import compilation_cache
 from modelling.inference.fitting import fit
 from modelling.inference.job import FitJob
 from modelling.inference.matrix import FeatureMatrix
@@ -57,7 +57,7 @@ def fitted(info, matrix, settings=None, **sampler):
         settings or info.Settings(),
         info.sampler.changed(sampler),
         matrix,
-        cache=django_settings.NPIDB_HOME / "cache" / "compiled",
+        cache=compilation_cache(),
     )
     return fit(job)
 
