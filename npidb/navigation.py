@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from django.http import HttpRequest
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 
 from curation.access import Actor
 from curation.models import Role
@@ -49,16 +49,10 @@ def navigation(request: HttpRequest) -> dict[str, Any]:
     actor: Actor | None = getattr(request, "actor", None)
     if actor is None:
         return {}
-    menu = {}
+    menu: dict[str, list[Link]] = {}
     for heading, items in MENU.items():
-        links = []
         for label, route, roles in items:
-            try:
-                url = reverse(route, args=[actor.study.slug])
-            except NoReverseMatch:
-                continue
             if actor.has(*roles):
-                links.append(Link(label, url, request.path.startswith(url)))
-        if links:
-            menu[heading] = links
+                url = reverse(route, args=[actor.study.slug])
+                menu.setdefault(heading, []).append(Link(label, url, request.path.startswith(url)))
     return {"actor": actor, "study": actor.study, "menu": menu}

@@ -23,8 +23,9 @@ from curation.reading.files import File
 from curation.reading.layouts.catalogue import READERS
 from curation.reading.options import Options
 from curation.reading.report import Report
-from curation.reading.text import listed, quoted
+from curation.reading.text import quoted
 from curation.snapshot import SeriesData
+from curation.wording import listed
 
 PLANNERS: dict[str, Callable[..., Plan]] = {
     ImportKind.ENTRIES: plan_entries,

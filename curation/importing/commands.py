@@ -13,7 +13,7 @@ from curation.importing.preview import Preview
 from curation.reading.files import files_at
 from curation.reading.layouts.catalogue import READERS
 from curation.reading.options import Options, validated_options
-from curation.reading.text import counted, listed
+from curation.wording import counted, listed
 
 MOST_WARNINGS_SHOWN = 30
 

@@ -17,8 +17,8 @@ from curation.reading.conventions import Quantity
 from curation.reading.layouts.series import DAILY, quantity_of
 from curation.reading.options import Options
 from curation.reading.report import Report
-from curation.reading.text import counted, listed
 from curation.snapshot import RegionData
+from curation.wording import counted, listed
 
 K = TypeVar("K", bound=Hashable)
 Daily = dict[tuple[str, str], Observations]

@@ -8,8 +8,9 @@ from curation.reading import limits
 from curation.reading.claims import Place
 from curation.reading.options import Options
 from curation.reading.report import Report
-from curation.reading.text import counted, key, listed, quoted
+from curation.reading.text import key, quoted
 from curation.snapshot import RegionData
+from curation.wording import counted, listed
 
 
 @dataclass(frozen=True)

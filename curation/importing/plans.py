@@ -13,8 +13,9 @@ from curation.reading import limits
 from curation.reading.claims import Claims, Place, RegionRow
 from curation.reading.options import Options
 from curation.reading.report import Report
-from curation.reading.text import counted, listed, quoted
+from curation.reading.text import quoted
 from curation.snapshot import RegionData, SeriesData
+from curation.wording import counted, listed
 
 
 @dataclass

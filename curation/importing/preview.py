@@ -16,9 +16,9 @@ from curation.importing.plans import Plan
 from curation.models import Round, RoundKind, Series, Timeline
 from curation.periods import DAY
 from curation.reading.report import Conventions, Report
-from curation.reading.text import counted, listed
 from curation.snapshot import RegionData, SeriesData
 from curation.validation import in_words, period_in_words
+from curation.wording import counted, listed
 
 MOST_ITEMS = 100
 ENTRIES_SHOWN = 3

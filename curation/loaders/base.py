@@ -19,8 +19,8 @@ from curation.reading.layouts.catalogue import COUNTS, ENTRIES
 from curation.reading.options import Options
 from curation.reading.report import Report
 from curation.reading.table import Table
-from curation.reading.text import listed
 from curation.snapshot import RegionData, SeriesData, Snapshot, StudyData
+from curation.wording import listed
 
 T = TypeVar("T")
 

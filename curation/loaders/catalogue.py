@@ -6,7 +6,7 @@ from pathlib import Path
 from curation.errors import NotFound
 from curation.loaders import banholzer, brauner, ge, sharma, third_wave
 from curation.loaders.base import Loading
-from curation.reading.text import listed
+from curation.wording import listed
 
 LOADERS: dict[str, Callable[[Path], Loading]] = {
     "sharma": sharma.load,

@@ -7,8 +7,8 @@ from pathlib import Path
 from curation.loaders.base import Loading
 from curation.reading.claims import LEFT_BLANK
 from curation.reading.options import Options
-from curation.reading.text import listed
 from curation.snapshot import RegionData, StudyData
+from curation.wording import listed
 
 STUDY = StudyData(
     slug="sharma",

@@ -9,7 +9,8 @@ from curation.errors import NotFound, Refusal
 from curation.reading import delimited, limits, workbooks
 from curation.reading.delimited import TOP_ROWS, Rows
 from curation.reading.options import Options
-from curation.reading.text import key, listed, quoted
+from curation.reading.text import key, quoted
+from curation.wording import listed
 
 _OTHER_FORMATS = {
     b"%PDF": "This is a PDF, not a table. Ask its source for CSV or a workbook.",

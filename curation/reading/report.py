@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 from curation.errors import Problem, Refusal
 from curation.reading.dates import DateOrder
-from curation.reading.text import counted, listed
+from curation.wording import counted, listed
 
 MOST_PROBLEMS = 5000
 END_CONVENTIONS = {

@@ -16,18 +16,9 @@ from curation.reading.header import Header, Row
 from curation.reading.numbers import AmbiguousNumber, read_number, readings
 from curation.reading.options import Options
 from curation.reading.report import Conventions, Report
-from curation.reading.text import (
-    Numeral,
-    Unreadable,
-    counted,
-    is_missing,
-    key,
-    listed,
-    one_line,
-    quoted,
-    unguarded,
-)
+from curation.reading.text import Numeral, Unreadable, is_missing, key, one_line, quoted, unguarded
 from curation.reading.workbooks import column_letters
+from curation.wording import counted, listed
 
 T = TypeVar("T")
 

@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 _INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufeff]")
@@ -73,14 +72,3 @@ def quoted(text: str) -> str:
     """A cell as a message shows it."""
     line = one_line(text[:200])
     return f"“{line[:57]}…”" if len(line) > 60 else f"“{line}”"
-
-
-def listed(items: Iterable[object], most: int = 8) -> str:
-    names: Sequence[str] = [str(item) for item in items]
-    if len(names) > most:
-        names = [*names[:most], f"{len(names) - most:,} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -15,7 +15,8 @@ from curation.reading.dates import looks_like_date, read_date
 from curation.reading.delimited import decode
 from curation.reading.files import files_at
 from curation.reading.options import Options
-from curation.reading.text import Unreadable, counted, quoted
+from curation.reading.text import Unreadable, quoted
+from curation.wording import counted
 
 
 class Command(NpidbCommand):

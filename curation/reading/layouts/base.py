@@ -13,8 +13,9 @@ from curation.reading.header import Header
 from curation.reading.options import Options
 from curation.reading.report import Conventions, Report
 from curation.reading.table import Table
-from curation.reading.text import listed, quoted
+from curation.reading.text import quoted
 from curation.reading.workbooks import OLD_EXCEL
+from curation.wording import listed
 
 T = TypeVar("T")
 MOST_HEADINGS_SHOWN = 300

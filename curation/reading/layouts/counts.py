@@ -21,7 +21,7 @@ from curation.reading.layouts.series import (
     series_of_file,
 )
 from curation.reading.table import Table
-from curation.reading.text import listed
+from curation.wording import listed
 
 
 def _read_long(table: Table, codebook: Codebook, *, own: bool) -> Iterator[Observations]:

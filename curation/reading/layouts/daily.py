@@ -16,7 +16,8 @@ from curation.reading.layouts.days import DATE_SPELLINGS, day_columns, has_date,
 from curation.reading.layouts.places import PlaceColumns, has_place
 from curation.reading.layouts.values import Npis, read_households, read_value
 from curation.reading.table import Table
-from curation.reading.text import Numeral, Unreadable, key, listed, quoted
+from curation.reading.text import Numeral, Unreadable, key, quoted
+from curation.wording import listed
 
 # OxCGRT's indicator, then whom it applies to: the majority, everyone, or by vaccination.
 _INDICATOR = re.compile(r"([ceh]\d)(m|ev|e|nv|v)?[_ ](?!flag|notes|combined)", re.IGNORECASE)

@@ -16,7 +16,8 @@ from curation.reading.layouts.base import Layout
 from curation.reading.layouts.places import PlaceColumns, has_place
 from curation.reading.layouts.values import Npis, read_entry, read_yes_or_no
 from curation.reading.table import Table
-from curation.reading.text import Unreadable, is_missing, key, listed, trimmed
+from curation.reading.text import Unreadable, is_missing, key, trimmed
+from curation.wording import listed
 
 END_EVIDENCE = tuple(f"end_{name}" for name in EvidenceCells._fields)
 REQUIRED = {

@@ -11,8 +11,9 @@ from curation.reading.conventions import Quantity
 from curation.reading.dates import qualifier, read_end, read_start
 from curation.reading.header import Row
 from curation.reading.table import Table
-from curation.reading.text import Unreadable, is_missing, key, listed, quoted
+from curation.reading.text import Unreadable, is_missing, key, quoted
 from curation.validation import entry_faults, in_words
+from curation.wording import listed
 
 YES = frozenset({"yes", "y", "true", "on", "x", "inforce"})
 NO = frozenset({"no", "n", "false", "off", "none", "nolimit", "notinforce"})
