@@ -72,6 +72,12 @@ PAGES = (
     | each("fit_downloads fit_netcdf", "analyst", "fit")
     | each("fit_table", "analyst", "fit", name="effects")
     | each("fit_figure", "analyst", "fit", name="region", query={"region": "A"})
+    | each("sweep_list sweep_create sweep_preview later_period", "analyst")
+    | each("sweep_detail sweep_validation sweep_conditions sweep_progress", "analyst", "sweep")
+    | each("sweep_cancel sweep_retry", "analyst", "sweep")
+    | each("sweep_table", "analyst", "sweep", name="effects")
+    | each("sweep_figure", "analyst", "sweep", name="sensitivity")
+    | each("later_period_table later_period_figure", "analyst", "two periods")
 )
 
 API = (
@@ -108,6 +114,12 @@ API = (
     | each("fit_scenario", "analyst", "fit", query={"starting_r": 1.2})
     | each("fit_table", "analyst", "fit", name="effects")
     | each("fit_figure", "analyst", "fit", name="forest")
+    | each("sweep_presets", SIGNED_IN)
+    | each("sweeps sweep_preview", "analyst")
+    | each("sweep sweep_cancel sweep_retry", "analyst", "sweep")
+    | each("sweep_table", "analyst", "sweep", name="effects")
+    | each("sweep_figure", "analyst", "sweep", name="sensitivity")
+    | each("fit_later_period", "analyst", "fit", query={"earlier": 1})
 )
 
 RULES = {

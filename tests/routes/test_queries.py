@@ -1,3 +1,4 @@
+import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
@@ -49,6 +50,7 @@ def query_counts(world, visitors):
     return counts
 
 
+@pytest.mark.slow
 def test_no_route_makes_more_queries_as_the_study_grows(world, collector):
     visitors = Visitor(world.manager), Visitor(collector)
     grow(world, collector, ["D"])

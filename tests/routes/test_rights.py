@@ -44,7 +44,7 @@ def test_a_stranger_finds_nothing_even_by_giving_our_ids_in_their_own_study(worl
     visitor = Visitor(stranger)
     assert visitor.write("POST", world.request("study_adopt")[0], {}).status_code in (403, 404)
     for route in OF_A_STUDY:
-        by_id = RULES[route].of not in ("", "fits")
+        by_id = RULES[route].of not in ("", "fits", "two periods")
         for slug in ("autumn", "elsewhere") if by_id else ("autumn",):
             for method, response in attempts(visitor, world, route, slug=slug).items():
                 assert response.status_code == 404, (method, route, slug)
@@ -94,8 +94,15 @@ def test_each_role_reaches_what_is_its_own_and_text_stays_text(
     assert escaped > 20
 
 
-# Open to the role, but with nothing to show in this world: no entry to apply, no parent to copy.
-NOT_AT_THIS_STAGE = {"entry_apply", "api:round_from_parent"}
+# Open to the role, but with nothing to show in this world: no entry to apply, no parent to copy,
+# no fit of a later period.
+NOT_AT_THIS_STAGE = {
+    "entry_apply",
+    "api:round_from_parent",
+    "api:fit_later_period",
+    "later_period_table",
+    "later_period_figure",
+}
 
 
 def test_a_public_release_opens_its_own_routes_and_no_others(world):

@@ -27,7 +27,7 @@ def test_the_schema_is_valid_and_complete(tmp_path):
 def test_schemathesis_finds_no_fault(world, live_server, tmp_path, monkeypatch):
     monkeypatch.setitem(UserRateThrottle.THROTTLE_RATES, "user", None)
     known = {"timelines": "timeline", "regions": "region", "rounds": "final round", "fits": "fit"}
-    known |= {"trackers": "tracker", "imports": "import", "delays": "delay"}
+    known |= {"trackers": "tracker", "imports": "import", "delays": "delay", "sweeps": "sweep"}
     (tmp_path / "schemathesis.toml").write_text(
         '[parameters]\n"path.slug" = "autumn"\n"path.number" = "2"\n'
         + "".join(

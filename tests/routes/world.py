@@ -15,6 +15,7 @@ from curation.access import Actor
 from curation.actions import review
 from curation.actions.discussions import add_comment, log_decision
 from curation.actions.invitations import invite
+from curation.actions.regions import save_regions
 from curation.actions.releases import create_release
 from curation.actions.rounds import import_rounds
 from curation.actions.trackers import map_tracker, save_tracker
@@ -24,13 +25,16 @@ from curation.content import Decision
 from curation.models.invitations import Invitation
 from curation.reading.files import File
 from curation.reading.options import Options
+from curation.snapshot import RegionData
 from curation.tracker_files import read_tracker
 from modelling.actions.delays import add_delay
 from modelling.actions.fits import start_fit
 from modelling.actions.recipes import choose_recipe, create_recipe
 from modelling.fits.execution import run_here
+from modelling.sweeps.running import run_sweep_here
 from tests.fixtures.fits import QUICK
 from tests.fixtures.studies import client_of, open_round, submit, timeline_of
+from tests.fixtures.sweeps import swept
 from tests.helpers import cited, entry, timeline_data
 from tests.routes.rules import RULES, routes
 
@@ -56,7 +60,8 @@ class Visitor:
 
     def get(self, address, query, **headers):
         response = self.client.get(address, query, headers=self.headers | headers)
-        response.body = response.getvalue().decode(errors="replace")
+        response.raw = response.getvalue()
+        response.body = response.raw.decode(errors="replace")
         return response
 
     def write(self, method, address, body):
@@ -95,7 +100,11 @@ class World:
             **dict.fromkeys(("uidb64", "token", "secret"), "wrong"),
         }
         address = reverse(route, kwargs={name: values[name] for name in ROUTES[route]})
-        return address, rule.query | ({"fit": ids["fits"]} if rule.of == "fits" else {})
+        by_query = {
+            "fits": {"fit": ids["fits"]},
+            "two periods": {"fit": ids["fit"], "earlier": ids["fit"]},
+        }
+        return address, rule.query | by_query.get(rule.of, {})
 
 
 ROUTES = routes()
@@ -107,9 +116,9 @@ def world(manager, collector, second_collector, fit_release, replayed_sampler):
     study = manager.study
     npis = ("public_indoor", "private_indoor", "public_outdoor")
     resolved, conflicted, imported = hidden = [timeline_of(study, "A", npi) for npi in npis]
-    for timeline in (resolved, conflicted):
+    for timeline, second in ((resolved, second_collector), (conflicted, manager)):
         submit(timeline, "first", collector, SECRET)
-        submit(timeline, "second", second_collector, entry("2020-10-01", None, 50))
+        submit(timeline, "second", second, entry("2020-10-01", None, 50))
         add_comment(actor=collector, timeline=timeline, text=f"I have 7331. {MARKUP}")
     decision = Decision(start="2020-10-01", end="2020-11-30", choice="first", reason="hushed")
     review.resolve_conflicts(
@@ -119,15 +128,16 @@ def world(manager, collector, second_collector, fit_release, replayed_sampler):
     create_release(actor=manager, notes=MARKUP)
 
     fit = {"model": "sharma", "sampler": QUICK, "name": MARKUP, "release": 1}
-    fits = [run_here(start_fit(actor=manager, **fit)).pk for _ in range(2)]
+    fits = [run_here(start_fit(actor=manager, **fit)) for _ in range(2)]
     recipe = choose_recipe(manager).changed({"name": "mine", "description": MARKUP})
     create_recipe(actor=manager, document=recipe.as_json())
     invite(actor=manager, roles=["collector"])
+    save_regions(actor=manager, regions=[RegionData(code="N", name="Not yet released")])
     ids = {
         "timeline": resolved.pk,
         "region": resolved.region_id,
         "member": collector.user.pk,
-        "own round": open_round(timeline_of(study, "B"), "first", collector).pk,
+        "own round": open_round(timeline_of(study, "N"), "first", collector).pk,
         "final round": resolved.rounds.get(kind="final").pk,
         "round change": resolved.changes.filter(round_kind="first").first().pk,
         "study change": study.changes.filter(timeline=None).first().pk,
@@ -138,8 +148,9 @@ def world(manager, collector, second_collector, fit_release, replayed_sampler):
         "tracker": _tracker(manager).pk,
         "import": _import(manager).pk,
         "delay": _delay(manager).pk,
-        "fit": fits[0],
-        "fits": fits,
+        "fit": fits[0].pk,
+        "fits": [fit.pk for fit in fits],
+        "sweep": run_sweep_here(swept(manager, fits[0])).pk,
     }
     return World(manager, hidden, ids)
 
