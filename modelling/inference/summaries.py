@@ -29,6 +29,11 @@ def convergence(draws: np.ndarray) -> tuple[float, float]:
     """The worst rank-normalised R-hat and bulk effective sample size of [chains, draws, ...]."""
     chains, length = draws.shape[:2]
     elements = np.moveaxis(draws.reshape(chains, length, -1), -1, 0).astype(float)
+    if chains > 1:
+        # Chains start apart, so a value on which all agree is fixed by the model, not stuck.
+        elements = elements[np.ptp(elements, axis=(1, 2)) != 0]
+    if not len(elements):
+        return 1.0, float(chains * length)
     if not np.ptp(elements, axis=2).all():
         return STUCK_RHAT, 0.0
     # R-hat compares chains, so a lone chain's halves stand in for them.

@@ -67,7 +67,8 @@ def test_convergence_tells_mixed_chains_from_drifting_and_stuck_ones():
     assert rhat < 1.01
     assert ess == pytest.approx(4000, rel=0.15)
     assert summaries.convergence(draws[:1] + np.linspace(0, 3, 1000))[0] > 1.1
-    assert summaries.convergence(np.ones((2, 10))) == (summaries.STUCK_RHAT, 0)
+    assert summaries.convergence(draws[:, :1].repeat(10, axis=1)) == (summaries.STUCK_RHAT, 0)
+    assert summaries.convergence(np.zeros((2, 10))) == (1, 20)
 
 
 def predictions(true_mean):

@@ -19,7 +19,7 @@ from modelling.inference.observation import Counts
 from modelling.inference.posterior import Block, Draws, Point, Pooling, Posterior, Term
 from modelling.inference.renewal import renew
 
-NEGLIGIBLE_TAIL = 1e-7
+NEGLIGIBLE_TAIL = 1e-9
 # Rounding sizes up lets similar fits share compiled code.
 LAG_MULTIPLE = 4
 PACKAGE_MULTIPLE = 256
