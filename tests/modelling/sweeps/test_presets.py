@@ -11,7 +11,13 @@ from modelling.sweeps.grids import presets
 
 # A preset is lenient, so a misspelt path would otherwise pass for a condition that does not apply.
 FAIR_REASONS = ("It is the same as", "The release has no", "No timeline of", "Only a reviewer")
-PAPERS = {"sharma": 112, "brauner": 254, "banholzer": 45, "ge": 61}
+# Each paper's conditions, analysis by analysis, without those that equal the default.
+PAPERS = {
+    "sharma": 7 + 12 + 3 + 8 + 8 + 8 + 3 + 6 + 2 + 19 + 17 + 20,
+    "brauner": 124 + 4 + 3 + 4 + 9 + 8 + 6 + 42 + 2 + 48 + 2 + 4,
+    "banholzer": 2 + 2 + 3 + 2 + 8 + 8 + 20,
+    "ge": 4 + 2 + 2 + 50 + 3,
+}
 
 
 def require_fairly_skipped(plan):

@@ -33,7 +33,7 @@ def many_regions():
     timelines = {f"R{n}": small.timelines["ABC"[n % 3]] for n in range(REGIONS)}
     regions = [RegionData(code=code, name=code, parent="X") for code in timelines]
     snapshot = small.model_validate(
-        dict(small)
+        small.model_dump(exclude={"counts"})
         | {"regions": [*regions, small.regions[-1]], "timelines": timelines, "counts": {}}
     )
     matrix = build_matrix(snapshot, recipe_for(snapshot))
