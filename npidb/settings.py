@@ -2,6 +2,7 @@
 
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 import platformdirs
 from csp.constants import NONE, SELF, UNSAFE_INLINE
@@ -142,7 +143,7 @@ AXES_LOCKOUT_TEMPLATE = "accounts/locked_out.html"
 AXES_CLIENT_IP_CALLABLE = "npidb.clients.client_address"
 AXES_VERBOSE = False
 
-_mail = setting("NPIDB_EMAIL_URL", env.mail_server, {})
+_mail: dict[str, Any] = setting("NPIDB_EMAIL_URL", env.mail_server, {})
 EMAIL_HOST = _mail.get("EMAIL_HOST") or ""
 EMAIL_PORT = _mail.get("EMAIL_PORT") or 25
 EMAIL_HOST_USER = _mail.get("EMAIL_HOST_USER") or ""
@@ -156,7 +157,7 @@ DEFAULT_FROM_EMAIL = setting(
 
 # The API
 
-_api_rate = setting("NPIDB_API_REQUESTS_PER_MINUTE", env.positive_number, 1200)
+_api_rate = setting("NPIDB_API_REQUESTS_PER_MINUTE", env.positive_number, 1200.0)
 KNOX_TOKEN_MODEL = "api.Token"
 REST_KNOX = {"TOKEN_MODEL": KNOX_TOKEN_MODEL}
 MIGRATION_MODULES = {"knox": None}  # They would make a table for the model that ours replaces.

@@ -4,6 +4,7 @@ from functools import cached_property
 from typing import Any
 
 from django.http import HttpResponse, HttpResponseBase
+from rest_framework.request import Request
 
 from api.operations import Endpoint, operation
 from api.serializers import fits as s
@@ -75,6 +76,12 @@ class FitEndpoint(Endpoint):
     @cached_property
     def fit(self) -> Fit:
         return reading.find_fit(self.actor, self.kwargs["id"])
+
+    def finalize_response(self, request: Request, response: Any, *args: Any, **kwargs: Any) -> Any:
+        """A script never sees a file's name, so the fit's warnings travel in a header too."""
+        if response.status_code == 200 and request.method == "GET" and self.fit.warnings:
+            response["Npidb-Warnings"] = " ".join(self.fit.warnings)
+        return super().finalize_response(request, response, *args, **kwargs)
 
 
 class FitDetail(FitEndpoint):

@@ -94,9 +94,10 @@ class Restore(TimelineEndpoint):
     def post(self, body: s.Restoration) -> s.TimelineDetail:
         """Make a round say again what it said after a change in its history."""
         change = get_object_or_404(self.actor.changes(), pk=body.change, timeline=self.timeline())
-        return self.described(
-            review.restore_version(actor=self.actor, **dict(body) | {"change": change})
+        restored = review.restore_version(
+            actor=self.actor, change=change, version=body.version, reason=body.reason
         )
+        return self.described(restored)
 
 
 class History(TimelineEndpoint):

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
+from statistics import median
 
 import httpx
 import numpy as np
@@ -91,10 +92,8 @@ def _second_download(browser: httpx.Client, report: Report) -> None:
     folder.mkdir(exist_ok=True)
     (folder / "same.csv").write_bytes(browser.get(address).raise_for_status().content)
     with stage.server("-c", STATIC_SERVER, str(folder)) as other:
-        served, static = (
-            np.median(_timings(lambda url=url: browser.get(url).raise_for_status()))  # type: ignore[misc]
-            for url in (address, f"{other}/same.csv")
-        )
+        served = median(_timings(lambda: browser.get(address).raise_for_status()))
+        static = median(_timings(lambda: browser.get(f"{other}/same.csv").raise_for_status()))
     report.line(
         f"Serving it again, against {static:.0f} ms for a static file", served, "ms", 2 * static
     )

@@ -1,4 +1,4 @@
-from django.urls import include, path
+from django.urls import URLPattern, URLResolver, include, path
 
 from curation.views.manage import (
     agreement,
@@ -20,7 +20,7 @@ of_a_definition = [
     path("restore/", codebook.definition_restore, name="definition_restore"),
 ]
 
-of_a_study = [
+of_a_study: list[URLPattern | URLResolver] = [
     path("", studies.study_home, name="study_home"),
     path("adopt/", studies.study_adopt, name="study_adopt"),
     path("settings/", settings.study_settings, name="study_settings"),

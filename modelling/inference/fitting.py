@@ -99,7 +99,9 @@ def fit(
     curves = draw_curves(model, layout, placement, samples.vectors)
     curve_table = predictive.curve_table(matrix, curves, random)
     labels = {"feature": names, "region": matrix.regions, "country": matrix.countries}
+    diagnostics = summaries.diagnose(samples, effects)
     provenance = {
+        "verdict": " ".join([f"{diagnostics.verdict}.", *diagnostics.advice]),
         "model": info.name,
         "settings": job.settings.model_dump_json(),
         "sampler": sampler.model_dump_json(),
@@ -108,7 +110,7 @@ def fit(
     summary = results.Summary(
         model=info.name,
         effects=effects,
-        diagnostics=summaries.diagnose(samples, effects),
+        diagnostics=diagnostics,
         combination=model.combination,
         ranks=summaries.rank_shares(judged_features),
         correlations=summaries.correlations(judged_features),
@@ -138,8 +140,8 @@ def _keep_compiled_code_in(folder: Path) -> None:
 
 def _draw_table(effects: summaries.NamedDraws) -> pd.DataFrame:
     chain, draw = np.indices(next(iter(effects.values())).shape)
-    columns = {"chain": chain, "draw": draw, **effects}
-    return pd.DataFrame({name: np.ravel(column) for name, column in columns.items()})
+    columns: dict[str, np.ndarray] = {"chain": chain, "draw": draw, **effects}
+    return pd.DataFrame({name: column.ravel() for name, column in columns.items()})
 
 
 def _notes(matrix: FeatureMatrix, names: tuple[str, ...], *, warm_start_unused: bool) -> list[str]:

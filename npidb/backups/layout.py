@@ -25,7 +25,7 @@ class Manifest(BaseModel):
 
 def models_at(loader: MigrationLoader, migrations: list[tuple[str, str]]) -> list[type[Model]]:
     """The models to back up, as they were after these migrations."""
-    apps: Apps = loader.project_state(migrations).apps  # type: ignore[arg-type]
+    apps: Apps = loader.project_state(migrations).apps
     return [
         model
         for model in apps.get_models(include_auto_created=True)

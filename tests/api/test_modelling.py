@@ -67,6 +67,7 @@ def test_a_posterior_is_served_in_every_form(analyst, finished_fit):
     scenario = script.ok("get", f"{address}scenario/", {"feature": ["curfew"], "starting_r": 1.2})
     assert scenario["reduction"]["median"] == pytest.approx(curfew["median"], abs=1e-3)
     assert scenario["warnings"]
+    assert "converged" in script.get(f"{address}draws.csv")["Npidb-Warnings"]
     assert b"<svg" in script.get(f"{address}forest.svg").content
 
 
@@ -105,5 +106,7 @@ def test_a_real_worker_runs_a_posted_fit_whose_posterior_opens_in_arviz(
     assert fit["status"] == "succeeded", fit["error"]
     assert len(stages - {None}) > 1
     (tmp_path / "posterior.nc").write_bytes(script.get(f"{address}posterior.nc").getvalue())
-    sizes = arviz.from_netcdf(tmp_path / "posterior.nc").posterior.sizes
+    posterior = arviz.from_netcdf(tmp_path / "posterior.nc").posterior
+    assert posterior.attrs["verdict"].startswith("Not converged")
+    sizes = posterior.sizes
     assert (sizes["chain"], sizes["draw"]) == (QUICK["chains"], QUICK["draws"])

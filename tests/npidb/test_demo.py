@@ -3,9 +3,11 @@ from collections import Counter
 import pytest
 from django.contrib.auth.models import User
 
+from curation.access import Actor
 from curation.actions.accounts import first_account_path
 from curation.errors import Refusal
 from curation.models import Study
+from modelling.actions.fits import start_fit
 from modelling.models.fits import Fit
 from npidb.demo import accounts, world
 from npidb.demo.study import ensure_demo_study
@@ -46,3 +48,10 @@ def test_the_demo_takes_over_nobodys_account(db):
     User.objects.create_user("demo-reviewer")
     with pytest.raises(Refusal, match="someone's own account"):
         accounts.open_accounts()
+
+
+def test_every_paper_s_model_accepts_the_demo(db):
+    accounts.open_accounts()
+    ensure_demo_study()
+    for model in ("brauner", "banholzer", "ge"):
+        assert start_fit(actor=Actor.command("demo"), model=model).status == "queued"

@@ -85,7 +85,8 @@ def compare(
     prefix = COLUMN_PREFIXES.get(earlier.model, "") if prefix is None else prefix
     shares = earlier_draws[list(earlier.features)] / 100
     fall = _shared_out(-(-shares).apply(np.log1p), joint, earlier.model)
-    columns = pd.Series({name: _column(matrix, name, prefix) for name in fall}).dropna().astype(int)
+    places = [_column(matrix, name, prefix) for name in fall.columns]
+    columns = pd.Series(places, index=fall.columns).dropna().astype(int)
     compared = []
     for event in events_of(matrix):
         if event.name not in steps:
