@@ -1,6 +1,7 @@
 """Small studies, and the checks that every model must pass."""
 
 from functools import cache
+from unittest.mock import patch
 
 import jax
 import jax.numpy as jnp
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from jax.flatten_util import ravel_pytree
+from jax.scipy.special import gammaln
 from numpyro.infer.util import log_density
 
 from curation.loaders.catalogue import read_published
@@ -76,6 +78,12 @@ def assert_published(summary, info, within):
     assert obtained == pytest.approx(published, abs=within)
 
 
+def exact_log_beta(a, b):
+    return gammaln(a) + gammaln(b) - gammaln(a + b)
+
+
+# JAX's log-beta, which NumPyro's negative binomial calls, is 1e-6 out for each count near 10.
+@patch("numpyro.distributions.conjugate.betaln", exact_log_beta)
 def assert_same_density(tuned, plain, sites_of, spread=0.05):
     """The tuned density is the plain one times the Jacobian of `sites_of`, up to a constant.
 
@@ -111,6 +119,6 @@ def assert_same_density(tuned, plain, sites_of, spread=0.05):
         points = np.asarray(start) + spread * np.array(moves)
         values, gradients, plain_values = zip(*map(both, points), strict=True)
         assert np.ptp(values) > 0.01
-        assert np.diff(values) == pytest.approx(np.diff(plain_values), rel=1e-8, abs=1e-6)
+        np.testing.assert_allclose(np.diff(values), np.diff(plain_values), rtol=1e-8, atol=1e-6)
         ahead, behind = (both(points[0] + step * nudge)[2] for step in (1e-6, -1e-6))
         assert gradients[0] @ nudge == pytest.approx((ahead - behind) / 2e-6, rel=1e-4)
