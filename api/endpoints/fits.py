@@ -121,7 +121,7 @@ class Table(FitEndpoint):
 class Figure(FitEndpoint):
     @operation("fits", Role.ANALYST, file=("image/svg+xml", "image/png"))
     def get(self, name: str, image_format: str, query: s.InRegion) -> HttpResponse:
-        """A figure of the fit's pages, such as `forest` or `region`."""
+        """A figure of the fit's pages, such as `effects` (the forest plot) or `region`."""
         return downloads.drawing_response(self.request, self.fit, name, image_format, query.region)
 
 

@@ -81,7 +81,7 @@ class RegionSample(Endpoint):
     def post(self, body: s.SampleRequest) -> s.Sample:
         """Draw a stratified random sample, and collect only the regions drawn."""
         if body.dry_run:
-            return s.Sample(candidates=sample(self.actor, body.design))
-        return s.Sample(
-            candidates=apply_sample(actor=self.actor, design=body.design, reason=body.reason)
-        )
+            candidates = sample(self.actor, body.design)
+        else:
+            candidates = apply_sample(actor=self.actor, design=body.design, reason=body.reason)
+        return s.Sample.model_validate({"candidates": candidates})

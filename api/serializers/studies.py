@@ -5,7 +5,7 @@ from pydantic import Field
 from api.serializers.base import In, Out, Paging, at
 from curation.codebook import Codebook
 from curation.models import Role
-from curation.sampling import Candidate, Design
+from curation.sampling import Design
 from curation.snapshot import SeriesData
 
 
@@ -65,5 +65,16 @@ class SampleRequest(In):
     reason: str = ""
 
 
+class SampledRegion(Out):
+    code: str
+    name: str
+    pool: str
+    cases: float | None
+    measure: float | None
+    stratum: int | None
+    excluded: str = Field(description="Why it had no chance, if it had none.")
+    drawn: bool
+
+
 class Sample(Out):
-    candidates: list[Candidate]
+    candidates: list[SampledRegion]

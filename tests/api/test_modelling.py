@@ -68,7 +68,7 @@ def test_a_posterior_is_served_in_every_form(analyst, finished_fit):
     assert scenario["reduction"]["median"] == pytest.approx(curfew["median"], abs=1e-3)
     assert scenario["warnings"]
     assert "converged" in script.get(f"{address}draws.csv")["Npidb-Warnings"]
-    assert b"<svg" in script.get(f"{address}forest.svg").content
+    assert b"<svg" in script.get(f"{address}effects.svg").content
 
 
 def test_a_delay_is_fitted_from_a_line_list(analyst):

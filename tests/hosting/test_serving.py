@@ -6,6 +6,7 @@ import signal
 import site
 import subprocess
 import sys
+import time
 import venv
 
 import httpx
@@ -100,7 +101,7 @@ def test_an_install_outside_the_checkout_runs_the_demo(spawn, tmp_path, source):
     assert "<svg" in browser.get("/studies/demo/fits/priors/sharma.svg").text
     if source == "wheel":
         forest_plot = "/studies/demo/fits/1/figures/effects.svg"
-        wait_for(lambda: browser.get(forest_plot).status_code == 200, seconds=600)
+        wait_for(lambda: time.sleep(1) or browser.get(forest_plot).is_success, seconds=600)
     started = psutil.Process(process.pid).children(recursive=True)
     process.send_signal(signal.SIGINT)
     wait_for(lambda: all(map(is_gone, started)))

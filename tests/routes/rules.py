@@ -113,7 +113,7 @@ API = (
     | each("fit fit_cancel fit_rerun fit_posterior", "analyst", "fit")
     | each("fit_scenario", "analyst", "fit", query={"starting_r": 1.2})
     | each("fit_table", "analyst", "fit", name="effects")
-    | each("fit_figure", "analyst", "fit", name="forest")
+    | each("fit_figure", "analyst", "fit", name="effects")
     | each("sweep_presets", SIGNED_IN)
     | each("sweeps sweep_preview", "analyst")
     | each("sweep sweep_cancel sweep_retry", "analyst", "sweep")

@@ -3,12 +3,16 @@
 import subprocess
 import sys
 from pathlib import Path
+from typing import get_type_hints
 
 import pytest
 from django.core.management import call_command
+from pydantic import BaseModel
+from pydantic.json_schema import models_json_schema
 from rest_framework.throttling import UserRateThrottle
 
 from api.tokens import create_token
+from api.urls import ROUTES
 from tests.fixtures.browser import serious_accessibility_faults
 
 # Left out: that every request which fits the schema is accepted, since actions have rules too.
@@ -21,6 +25,19 @@ CHECKS = (
 def test_the_schema_is_valid_and_complete(tmp_path):
     call_command("spectacular", "--validate", "--fail-on-warn", "--file", tmp_path / "schema.yaml")
     assert "/api/v1/fits/{id}/posterior.nc" in (tmp_path / "schema.yaml").read_text()
+
+
+def test_no_two_shapes_share_a_name_in_the_schema():
+    models = {
+        hint
+        for _, endpoint in ROUTES.values()
+        for method in endpoint.http_method_names
+        for name, hint in get_type_hints(getattr(endpoint, method, lambda: None)).items()
+        if name in ("body", "return") and isinstance(hint, type) and issubclass(hint, BaseModel)
+    }
+    _, schema = models_json_schema([(model, "serialization") for model in models])
+    # Pydantic tells namesakes apart by their modules; drf-spectacular would keep only one.
+    assert [name for name in schema["$defs"] if "__" in name] == []
 
 
 @pytest.mark.slow
