@@ -42,6 +42,7 @@ def plan_sweep(
         grid = grids.preset(preset)
     elif not isinstance(grid, grids.Grid):
         grid = grids.validated_grid(grid)
+    fit: Fit | None
     if isinstance(base, Fit):
         require_readable(actor, base)
         if base.status in STOPPED:

@@ -54,18 +54,18 @@ def forecasts(regions: Sequence[tuple[str, pd.DataFrame]]) -> "Figure":
 
 def calibration(curves: Mapping[str, Sequence[tuple[float, float]]]) -> "Figure":
     """Each curve is pairs of a nominal level and the share covered, from 0 to 1."""
-    figure = new_figure(4.6, 5.6)
+    figure = new_figure(5, 5.6)
     axes = figure.add_subplot()
     for style, (label, points) in enumerate(curves.items()):
         levels, shares = 100 * np.transpose(points)
         axes.plot(levels, shares, marker=MARKERS[style], ms=4, color=COLOURS[style], label=label)
     axes.set(xlim=(0, 100), ylim=(0, 101))
-    _finish(axes, "Nominal level of the interval (%)", "Counts inside it (%)")
+    _finish(axes, "Nominal level of the interval (%)", "Counts inside it (%)", columns=2)
     return figure
 
 
 def agreement(series: Mapping[str, Sequence[Pair]], x_label: str, y_label: str) -> "Figure":
-    figure = new_figure(4.6, 5.6)
+    figure = new_figure(5, 5.6)
     axes = figure.add_subplot()
     for place, (label, pairs) in enumerate(series.items()):
         expected, median, lower, upper = np.transpose(pairs)
@@ -76,8 +76,8 @@ def agreement(series: Mapping[str, Sequence[Pair]], x_label: str, y_label: str) 
     return figure
 
 
-def _finish(axes: "Axes", x_label: str, y_label: str) -> None:
+def _finish(axes: "Axes", x_label: str, y_label: str, columns: int = 1) -> None:
     axes.axline((0, 0), slope=1, color=MUTED, lw=0.8, ls="--", label="Perfect agreement", zorder=1)
     axes.set(xlabel=x_label, ylabel=y_label)
     axes.grid()
-    axes.legend(loc="upper left", frameon=True, edgecolor="none")
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, borderaxespad=0.2)
