@@ -37,3 +37,8 @@ def _own_file_storage(settings):
     """Row ids repeat from test to test, so stored files must not outlive one."""
     yield
     shutil.rmtree(settings.NPIDB_HOME / "files", ignore_errors=True)
+
+
+def pytest_make_parametrize_id(val, argname):
+    """A file's bytes may hold the time, and parallel workers must agree on each test's name."""
+    return argname if isinstance(val, bytes) else None
