@@ -12,7 +12,7 @@ from modelling.sweeps.plans import SweepPlan
 # Processor seconds for a study that has no fit to go by: to start and compile, and for a million
 # row-draws. They are rounded from the papers' default fits on one machine.
 START_SECONDS = 25
-SECONDS_PER_MILLION = {"sharma": 2, "brauner": 20, "banholzer": 40, "ge": 1, "later_period": 3}
+SECONDS_PER_MILLION = {"sharma": 2, "brauner": 20, "banholzer": 70, "ge": 1, "later_period": 3}
 USUAL_SECONDS_PER_MILLION = 8
 
 
