@@ -39,6 +39,14 @@ def _own_file_storage(settings):
     shutil.rmtree(settings.NPIDB_HOME / "files", ignore_errors=True)
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        uses_database = {"db", "transactional_db", "live_server"} & set(item.fixturenames)
+        if uses_database or item.get_closest_marker("django_db"):
+            item.add_marker("database")
+
+
 def pytest_make_parametrize_id(val, argname):
     """A file's bytes may hold the time, and parallel workers must agree on each test's name."""
     return argname if isinstance(val, bytes) else None

@@ -21,3 +21,5 @@ from npidb.settings import DATABASES, EMBEDDED_DATABASE, NPIDB_HOME  # noqa: E40
 _name = str(NPIDB_HOME / "test.sqlite3") if EMBEDDED_DATABASE else f"npidb_test_{os.getpid()}"
 DATABASES["default"] |= {"TEST": {"NAME": _name}, "CONN_MAX_AGE": 0}
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+# A heartbeat's own connection cannot see a test's open transaction, and would give the job up.
+HEARTBEAT_SECONDS = 240

@@ -63,10 +63,10 @@ def test_the_examples_run_against_the_demo(embedded, tmp_path):
         return shlex.join(["python", "-c", "\n".join(sources)])
 
     # After the server is up, since `serve` closes the demo's accounts as it starts.
-    embedded.client("").get("/healthz")
+    embedded.client("none").get("/healthz")
     offered = {"curl": [], "python": []}
     password = embedded.run("shell", "-v0", "-c", OPEN_ACCOUNTS).strip()
-    browser = embedded.client("")
+    browser = embedded.client("none")
     post_form(browser, "/accounts/login/", username="demo-analyst", password=password)
     for page in ("releases/1/", "fits/1/downloads/"):
         for language, lines in re.findall(

@@ -19,6 +19,7 @@ from modelling.models.fits import Fit
 from modelling.recipes.catalogue import presets, recipe_for
 from modelling.recipes.engine import build_matrix
 from modelling.sweeps import later_period
+from tests.fixtures.api import Script
 from tests.fixtures.fits import QUICK
 from tests.fixtures.studies import client_of
 
@@ -46,6 +47,12 @@ def test_the_page_sets_each_step_beside_the_earlier_fits_effect(analyst, later_f
     assert f"{table['overestimate'].mean():.1f} points" in page
     assert "Not converged" in page
     assert "Observed change in R" in client.get(f"{PAGE}.svg", query).text
+
+
+def test_the_api_gives_the_same_comparison(analyst, later_fit, finished_fit):
+    address = f"/api/v1/fits/{later_fit.pk}/later-period/"
+    [prediction] = Script(analyst).ok("get", address, {"earlier": finished_fit.pk})["predictions"]
+    assert {event["observed"]["median"] for event in prediction["events"]} == {10}
 
 
 def test_the_page_says_what_to_fit_first(analyst):
