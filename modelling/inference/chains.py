@@ -20,7 +20,6 @@ from modelling.inference.posterior import Block, Posterior
 UNKNOWN_POTENTIAL = 1e30
 # A standard normal turns back after a time of π, so three strides of this length just get there.
 STRIDE_TIME = 1.15
-LONGEST_STRIDE = 8
 
 
 class State(NamedTuple):
@@ -51,7 +50,7 @@ class Tuning(NamedTuple):
     @classmethod
     def of(cls, step_size: float, tree_depth: int) -> Self:
         """Take fewer than 2**tree_depth steps in a draw."""
-        longest = min(LONGEST_STRIDE, max(2 ** (tree_depth - 3), 1))
+        longest = max(2 ** (tree_depth - 3), 1)
         stride = min(math.ceil(STRIDE_TIME / step_size), longest)
         return cls(float(step_size), stride, tree_depth - math.ceil(math.log2(stride)))
 

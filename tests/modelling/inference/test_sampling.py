@@ -50,6 +50,11 @@ def test_draws_match_a_posterior_integrated_on_a_grid(vectorised):
         assert (draws.mean(), draws.std()) == pytest.approx((mean, sd), abs=0.05 * sd)
 
 
+@pytest.mark.parametrize("step_size", [0.04, 0.06, 0.12, 0.2])
+def test_three_strides_reach_the_turn_even_with_small_steps(step_size):
+    assert np.pi < 3 * Tuning.of(step_size, 8).stride * step_size < 1.5 * np.pi
+
+
 @pytest.mark.parametrize("step_size", [0.001, 0.2, 0.4, 3])
 @pytest.mark.parametrize("tree_depth", [1, 4, 8])
 def test_strides_keep_within_the_tree_depth(step_size, tree_depth):
