@@ -80,7 +80,8 @@ def test_the_examples_run_against_the_demo(embedded, tmp_path):
     run(
         *blocks("api.md", "sh"),
         *offered["curl"],
-        python(*offered["python"], *blocks("api.md", "python")),
+        python(*offered["python"]),
+        python(*blocks("api.md", "python")),
     )
     run(*blocks("hosting.md", "sh"))
 
