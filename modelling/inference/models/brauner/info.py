@@ -97,7 +97,7 @@ BRAUNER = ModelInfo(
     package="modelling.inference.models.brauner",
     recipe="brauner",
     Settings=BraunerSettings,
-    sampler=SamplerSettings(warmup=250, draws=750, target_acceptance=0.9),
+    sampler=SamplerSettings(warmup=250, draws=750),
     data_problems=data_problems,
     priors=priors,
     interval_kind="prediction interval for a new region",
