@@ -139,9 +139,11 @@ def _keep_compiled_code_in(folder: Path) -> None:
 
 
 def _draw_table(effects: summaries.NamedDraws) -> pd.DataFrame:
-    chain, draw = np.indices(next(iter(effects.values())).shape)
-    columns: dict[str, np.ndarray] = {"chain": chain, "draw": draw, **effects}
-    return pd.DataFrame({name: column.ravel() for name, column in columns.items()})
+    shape = next(iter(effects.values())).shape
+    index = pd.MultiIndex.from_product([range(size) for size in shape], names=["chain", "draw"])
+    return pd.DataFrame(
+        {name: draws.ravel() for name, draws in effects.items()}, index
+    ).reset_index()
 
 
 def _notes(matrix: FeatureMatrix, names: tuple[str, ...], *, warm_start_unused: bool) -> list[str]:
