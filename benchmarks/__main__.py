@@ -34,7 +34,8 @@ def main() -> None:
     databases = dict.fromkeys(["", os.environ.get("DATABASE_URL", "")])
     runs = [(["application", str(folder)], url) for url in databases]
     runs += [
-        ([name, str(folder)], "") for name in ("feature_matrices", "sampler", "planted_errors")
+        ([name, str(folder)], "")
+        for name in ("feature_matrices", "sampler", "papers", "planted_errors")
     ]
     runs.append((["import_scaling"], ""))
     print(hardware(), flush=True)
