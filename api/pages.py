@@ -13,7 +13,7 @@ from django.views.decorators.http import require_POST
 
 from api.models import Token
 from api.tokens import LONGEST_NAME, create_token, revoke_token
-from curation.rendering import refusals_shown_in
+from curation.views.rendering import refusals_shown_in
 
 
 class TokenForm(forms.Form):

@@ -8,7 +8,7 @@ class CurationConfig(AppConfig):
         from curation.actions.counts import counts_changed
         from curation.actions.desk import timelines_changed
         from curation.actions.studies import setup_changed
-        from curation.checking import check_if_outdated, check_timelines
+        from curation.findings.checking import check_if_outdated, check_timelines
 
         counts_changed.connect(check_if_outdated)
         setup_changed.connect(check_if_outdated)

@@ -103,7 +103,7 @@ TEMPLATES = [
         },
     }
 ]
-FORM_RENDERER = "curation.rendering.FormRenderer"
+FORM_RENDERER = "curation.views.rendering.FormRenderer"
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [_ASSETS / "static"]
 # Served from where they are installed, so that no deployment needs `collectstatic`.

@@ -5,16 +5,16 @@ from datetime import date
 
 import openpyxl
 
-from curation import tables
 from curation.actions.imports import PLANNERS, import_files
 from curation.codebook import preset_codebook
-from curation.contents import draft_snapshot
 from curation.periods import Window
 from curation.reading.files import File
 from curation.reading.layouts.catalogue import READERS
 from curation.reading.options import Options
 from curation.reading.report import Report
+from curation.releases import tables
 from curation.snapshot import RegionData
+from curation.stored import draft_snapshot
 
 AUTUMN = Window(date(2020, 9, 1), date(2020, 11, 30))
 REGIONS = [

@@ -9,12 +9,12 @@ from api.serializers import findings as s
 from api.serializers.base import Count, Page, Paging
 from curation.actions import findings, trackers
 from curation.checks.tracker import TrackerMapping
-from curation.findings import finding_counts, visible_findings
+from curation.findings.reading import finding_counts, visible_findings
+from curation.findings.tracker_files import read_tracker
 from curation.models import Role
 from curation.models.findings import Tracker
 from curation.reading.files import File
 from curation.reading.limits import require_few_bytes
-from curation.tracker_files import read_tracker
 
 
 class FindingList(Endpoint):

@@ -8,9 +8,9 @@ from api.operations import Endpoint, operation
 from api.serializers import timelines as s
 from api.serializers.base import Page
 from curation.actions import copies, rounds
-from curation.copies import parents_entries
 from curation.errors import NotFound
 from curation.models import Entry, Role, Round
+from curation.workbench.copies import parents_entries
 
 
 class EntryList(Endpoint):

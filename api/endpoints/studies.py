@@ -7,8 +7,8 @@ from api.serializers import studies as s
 from api.serializers.base import Page, Paging
 from curation.actions import regions
 from curation.actions.sampling import apply_sample
+from curation.managing.sampling import sample
 from curation.models import Region, Role, Study
-from curation.sampling import sample
 from curation.snapshot import RegionData
 
 

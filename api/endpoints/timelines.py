@@ -14,10 +14,10 @@ from curation.access import Actor
 from curation.actions import review
 from curation.actions.assignments import collectors_of, share_out_rounds
 from curation.actions.discussions import add_comment
-from curation.agreement import agreement_of
 from curation.errors import NotFound, Refusal
+from curation.managing.agreement import agreement_of
 from curation.models import Role, Timeline
-from curation.worklists import narrowed
+from curation.workbench.worklists import narrowed
 
 PLACE = ("timeline__region", "timeline__definition")
 

@@ -4,7 +4,7 @@ from pydantic import Field
 
 from api.serializers.base import Id, In, Out, Paging, at
 from curation.content import TimelineData
-from curation.editions import Outline
+from curation.releases.editions import Outline
 from modelling.recipes.schema import Layout, Recipe
 
 

@@ -4,8 +4,8 @@ from pydantic import Field
 
 from api.serializers.base import In, Out, Paging, at
 from curation.codebook import Codebook
+from curation.managing.sampling import Design
 from curation.models import Role
-from curation.sampling import Design
 from curation.snapshot import SeriesData
 
 

@@ -12,7 +12,7 @@ from django.db.models import QuerySet
 from curation.access import Actor
 from curation.actions.desk import Folder, desk
 from curation.errors import Problem, Refusal
-from curation.hierarchy import within
+from curation.managing.hierarchy import within
 from curation.models import Definition, Region, Role, Round, RoundKind, Study, Timeline
 
 # History remembers under these actions who has worked on a round that is no longer theirs.

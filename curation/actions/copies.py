@@ -9,13 +9,13 @@ from curation.access import SAVED_ROUND, Actor
 from curation.actions.desk import desk
 from curation.actions.rounds import require_valid
 from curation.content import EntryData, TimelineData
-from curation.contents import contents_of
-from curation.copies import copy_of, laid_over
-from curation.draft_reading import read_draft
-from curation.drafts import Draft
 from curation.errors import Forbidden, Refusal, Stale
 from curation.models import Role, Round
 from curation.periods import overlap
+from curation.stored import contents_of
+from curation.workbench.copies import copy_of, laid_over
+from curation.workbench.draft_reading import read_draft
+from curation.workbench.drafts import Draft
 
 
 class Outcome(NamedTuple):

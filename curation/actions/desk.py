@@ -14,9 +14,9 @@ from curation.access import Actor
 from curation.actions.recording import change
 from curation.comparison import differences, reconcile
 from curation.content import Choice, TimelineData
-from curation.contents import contents_of
 from curation.errors import NotFound
 from curation.models import Change, Conflict, Entry, Round, RoundKind, Source, Timeline
+from curation.stored import contents_of
 
 ROUND_FIELDS = (
     "author",

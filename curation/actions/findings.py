@@ -8,10 +8,10 @@ from django.utils import timezone
 
 from curation.access import Actor
 from curation.actions.recording import change, required_reason
-from curation.checking import check_everything, lock_findings
 from curation.checks import Severity
 from curation.errors import Refusal, Stale
-from curation.findings import visible_findings
+from curation.findings.checking import check_everything, lock_findings
+from curation.findings.reading import visible_findings
 from curation.models import Change, Role
 from curation.models.findings import Finding, FindingQuerySet
 

@@ -6,14 +6,14 @@ from django.dispatch import Signal
 
 from curation.access import Actor
 from curation.actions.recording import lock_study, record
-from curation.checking import check_if_outdated
-from curation.contents import draft_snapshot
-from curation.editions import Outline, parts_of
 from curation.errors import NotFound, Problem, Refusal
-from curation.findings import blocking_errors, visible_findings
+from curation.findings.checking import check_if_outdated
+from curation.findings.reading import blocking_errors, visible_findings
 from curation.models import Release, Role, Timeline
 from curation.models.releases import ReleasePart
+from curation.releases.editions import Outline, parts_of
 from curation.snapshot import Snapshot
+from curation.stored import draft_snapshot
 
 MOST_ERRORS_NAMED = 20
 

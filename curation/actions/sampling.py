@@ -10,8 +10,8 @@ from curation.actions.recording import lock_study, record
 from curation.actions.regions import save_regions
 from curation.actions.studies import effects_of_hiding
 from curation.errors import Stale
+from curation.managing.sampling import Candidate, Design, sample
 from curation.models import Role, Study
-from curation.sampling import Candidate, Design, sample
 from curation.wording import counted
 
 

@@ -7,13 +7,13 @@ from django.utils import timezone
 
 from curation.access import Actor
 from curation.actions.recording import lock_study, record, validate
-from curation.checking import check_everything, lock_findings
 from curation.checks.suggestions import suggested_mapping
 from curation.checks.tracker import TrackerMapping
 from curation.errors import NotFound, Problem, Refusal
+from curation.findings.checking import check_everything, lock_findings
+from curation.findings.tracker_files import TrackerFile
 from curation.models import Role
 from curation.models.findings import READINGS, Tracker, TrackerRegion
-from curation.tracker_files import TrackerFile
 
 
 @transaction.atomic

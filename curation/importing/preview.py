@@ -9,7 +9,6 @@ from curation.access import Actor
 from curation.actions.counts import overlaid
 from curation.codebook import DefinitionData
 from curation.content import Data, TimelineData
-from curation.contents import contents_of
 from curation.errors import Problem
 from curation.importing.matching import Unmatched
 from curation.importing.plans import Plan
@@ -17,6 +16,7 @@ from curation.models import Round, RoundKind, Series, Timeline
 from curation.periods import DAY
 from curation.reading.report import Conventions, Report
 from curation.snapshot import RegionData, SeriesData
+from curation.stored import contents_of
 from curation.validation import in_words, period_in_words
 from curation.wording import counted, listed
 

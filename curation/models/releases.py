@@ -7,8 +7,8 @@ from django.conf import settings
 from django.db import models
 from django.urls import reverse
 
-from curation.editions import Outline, RegionPart
 from curation.models.studies import Study
+from curation.releases.editions import Outline, RegionPart
 from curation.snapshot import Snapshot
 
 

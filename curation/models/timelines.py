@@ -90,7 +90,7 @@ class Round(models.Model):
 
     @property
     def data(self) -> TimelineData:
-        """For many rounds at once, `curation.contents.contents_of` is much faster."""
+        """For many rounds at once, `curation.stored.contents_of` is much faster."""
         return TimelineData.model_validate(
             {
                 "entries": [entry.data for entry in self.entries.all()],

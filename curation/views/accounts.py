@@ -17,7 +17,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
 
 from curation.actions import accounts, invitations
-from curation.rendering import refusals_shown_in
+from curation.views.rendering import refusals_shown_in
 
 PASSWORD_ADVICE = "At least 8 characters, and not a common password, a number or your name."
 SECONDS_BETWEEN_MAILS = 300

@@ -10,11 +10,11 @@ from django.utils import timezone
 
 from curation import jobs
 from curation.access import Actor
-from curation.contents import draft_snapshot
 from curation.errors import NotFound, Refusal
 from curation.models import Release, Role
+from curation.releases.tables import TABLES, as_csv
 from curation.snapshot import Snapshot
-from curation.tables import TABLES, as_csv
+from curation.stored import draft_snapshot
 from modelling.actions.recipes import choose_recipe, saved_recipe
 from modelling.models.recipes import Export, Table
 from modelling.recipes import catalogue

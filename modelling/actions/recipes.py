@@ -7,12 +7,12 @@ from django.db.models import QuerySet
 
 from curation.access import Actor
 from curation.actions.recording import lock_study, record
-from curation.contents import draft_snapshot
 from curation.errors import NotFound, Problem, Refusal, Stale
 from curation.impact import Matters
 from curation.models import Release, Role, Study
 from curation.periods import State
 from curation.snapshot import Snapshot
+from curation.stored import draft_snapshot
 from modelling.inference.catalogue import MODELS
 from modelling.models.recipes import SavedRecipe
 from modelling.recipes import catalogue, scope

@@ -7,7 +7,7 @@ import pandas as pd
 
 from curation.reading.numbers import written
 from curation.reading.text import guarded
-from curation.tables import as_csv
+from curation.releases.tables import as_csv
 from modelling.inference.matrix import FeatureMatrix
 
 

@@ -5,10 +5,10 @@ from typing import Any
 
 from curation.access import Actor
 from curation.content import TimelineData
-from curation.contents import contents_of
 from curation.errors import Refusal
 from curation.models import Release, RoundKind
 from curation.periods import daily_states
+from curation.stored import contents_of
 from modelling.fits.data_changes import RoundTimelines
 
 COMPARED = (RoundKind.FIRST, RoundKind.SECOND)

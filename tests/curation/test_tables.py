@@ -5,12 +5,12 @@ from datetime import date
 from hypothesis import given
 from hypothesis import strategies as st
 
-from curation import tables
 from curation.codebook import preset_codebook
 from curation.content import Citation, Decision, EntryData, Evidence, Origin, TimelineData
-from curation.contents import draft_snapshot
 from curation.periods import DAY
+from curation.releases import tables
 from curation.snapshot import RegionData, SeriesData, Snapshot, StudyData
+from curation.stored import draft_snapshot
 from tests.helpers import entry, timeline_data
 from tests.importing import AUTUMN, counts, entries, exported, run_import
 

@@ -6,8 +6,8 @@ import json
 from django.contrib.auth.models import User
 
 from curation.access import Actor
-from curation.contents import draft_snapshot
 from curation.models import Change, Release
+from curation.stored import draft_snapshot
 from modelling.actions.exports import fetch_export
 from modelling.fits import reading
 from modelling.models.fits import Fit

@@ -22,11 +22,11 @@ from curation.actions.trackers import map_tracker, save_tracker
 from curation.actions.uploads import upload_files
 from curation.checks.tracker import TrackerMapping
 from curation.content import Decision
+from curation.findings.tracker_files import read_tracker
 from curation.models.invitations import Invitation
 from curation.reading.files import File
 from curation.reading.options import Options
 from curation.snapshot import RegionData
-from curation.tracker_files import read_tracker
 from modelling.actions.delays import add_delay
 from modelling.actions.fits import start_fit
 from modelling.actions.recipes import choose_recipe, create_recipe

@@ -2,7 +2,7 @@ from typing import Any
 
 from curation.actions.accounts import first_account_path
 from curation.errors import Refusal
-from curation.links import LinkCommand
+from curation.management.links import LinkCommand
 
 
 class Command(LinkCommand):

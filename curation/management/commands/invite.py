@@ -3,7 +3,7 @@ from typing import Any
 
 from curation.access import Actor
 from curation.actions.invitations import DEFAULT_DAYS, invite
-from curation.links import LinkCommand
+from curation.management.links import LinkCommand
 from curation.models import Role
 
 

@@ -6,7 +6,7 @@ from django.db import transaction
 from curation.access import Actor
 from curation.actions.releases import create_release, set_release_public
 from curation.commands import NpidbCommand
-from curation.releases import left_unknown
+from curation.releases.reading import left_unknown
 
 
 class Command(NpidbCommand):

@@ -5,7 +5,7 @@ from django.contrib.auth.models import User
 
 from curation.actions.accounts import reset_path
 from curation.errors import NotFound
-from curation.links import LinkCommand
+from curation.management.links import LinkCommand
 
 
 class Command(LinkCommand):

@@ -11,16 +11,16 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
-from curation import findings as queries
 from curation.access import Actor
 from curation.actions.findings import check_study, waive_findings, withdraw_waivers
-from curation.checking import is_up_to_date
 from curation.checks import CHECKS, Severity
 from curation.errors import Refusal, Stale
+from curation.findings import reading as queries
+from curation.findings.checking import is_up_to_date
 from curation.models import Role, RoundKind
 from curation.models.findings import FindingQuerySet
-from curation.rendering import page_of
 from curation.views.decorators import study_view
+from curation.views.rendering import page_of
 from curation.wording import counted
 
 LARGEST_ID = 2**63 - 1

@@ -14,8 +14,8 @@ from curation.actions.trackers import map_tracker
 from curation.checks.tracker import Pairing, TrackerMapping
 from curation.models import Role
 from curation.models.findings import Tracker
-from curation.rendering import refusals_shown_in
 from curation.views.decorators import study_view
+from curation.views.rendering import refusals_shown_in
 
 SMALLEST_THRESHOLD = 1e-6
 

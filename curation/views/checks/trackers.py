@@ -8,13 +8,13 @@ from django.views.decorators.http import require_POST
 
 from curation.access import Actor
 from curation.actions.trackers import remove_tracker, save_tracker
+from curation.findings.tracker_files import read_tracker
+from curation.findings.trackers import compared_regions, side_by_side
 from curation.models import Role
 from curation.reading.files import File
 from curation.reading.limits import require_few_bytes
-from curation.rendering import refusals_shown_in
-from curation.tracker_files import read_tracker
-from curation.trackers import compared_regions, side_by_side
 from curation.views.decorators import study_view
+from curation.views.rendering import refusals_shown_in
 
 
 class UploadForm(forms.Form):

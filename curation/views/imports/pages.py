@@ -10,14 +10,14 @@ from django_htmx.http import HttpResponseClientRefresh
 from curation.access import Actor
 from curation.actions import uploads
 from curation.errors import Stale
-from curation.findings import grouped, visible_findings
+from curation.findings.reading import grouped, visible_findings
 from curation.models import Role
 from curation.models.imports import Import, ImportKind
 from curation.reading import limits
 from curation.reading.options import Options, validated_options
-from curation.rendering import page_of, refusals_shown_in
 from curation.views.decorators import study_view
 from curation.views.imports.forms import ROUNDS, OptionsForm, UploadForm
+from curation.views.rendering import page_of, refusals_shown_in
 
 
 @study_view(Role.MANAGER)

@@ -4,7 +4,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from curation.access import Actor
-from curation.agreement import NEAR_DAYS, agreement_of
+from curation.managing.agreement import NEAR_DAYS, agreement_of
 from curation.models import Role
 from curation.views.decorators import study_view
 

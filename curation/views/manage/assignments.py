@@ -8,7 +8,6 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
-from curation import progress
 from curation.access import Actor
 from curation.actions.assignments import (
     Assigned,
@@ -18,11 +17,12 @@ from curation.actions.assignments import (
     timelines_for,
     withdraw_rounds,
 )
-from curation.hierarchy import groups
+from curation.managing import progress
+from curation.managing.hierarchy import groups
 from curation.models import Role, RoundKind
-from curation.rendering import refusals_shown_in
 from curation.views.decorators import study_view
 from curation.views.manage.fields import Reason, Several, StudyForm
+from curation.views.rendering import refusals_shown_in
 from curation.wording import counted
 
 

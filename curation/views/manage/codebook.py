@@ -14,9 +14,9 @@ from curation.access import Actor
 from curation.actions import codebook as actions
 from curation.codebook import Kind, Rule
 from curation.models import Role
-from curation.rendering import refusals_shown_in
 from curation.views.decorators import study_view
 from curation.views.manage.fields import ConfirmableForm, Lines, Reason, StudyForm, Text
+from curation.views.rendering import refusals_shown_in
 
 
 class DefinitionForm(ConfirmableForm):

@@ -7,13 +7,13 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from curation import progress
 from curation.access import Actor
-from curation.findings import finding_counts
+from curation.findings.reading import finding_counts
+from curation.managing import progress
 from curation.models import Region, Role, Series, Timeline
-from curation.rendering import page_of
 from curation.views.decorators import study_view
 from curation.views.manage.fields import RegionFilter
+from curation.views.rendering import page_of
 
 Status = Timeline.Status
 

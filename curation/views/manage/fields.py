@@ -10,9 +10,9 @@ from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 
 from curation.actions.confirming import Unconfirmed
-from curation.hierarchy import groups, within
+from curation.managing.hierarchy import groups, within
 from curation.models import Region, Study
-from curation.rendering import refusals_shown_in
+from curation.views.rendering import refusals_shown_in
 
 
 class Day(forms.DateField):

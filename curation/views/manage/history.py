@@ -10,8 +10,8 @@ from django.shortcuts import get_object_or_404, render
 
 from curation.access import Actor
 from curation.models import Change, Role
-from curation.rendering import page_of
 from curation.views.decorators import study_view
+from curation.views.rendering import page_of
 
 SEARCHED = (
     "user_name",

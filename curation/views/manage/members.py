@@ -9,15 +9,15 @@ from django.shortcuts import redirect, render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
-from curation import progress
 from curation.access import Actor
 from curation.actions.accounts import issue_reset_link, obstacle_to_reset
 from curation.actions.invitations import DEFAULT_DAYS, MOST_DAYS, invite, revoke_invitation
 from curation.actions.members import set_roles
 from curation.errors import NotFound
+from curation.managing import progress
 from curation.models import Role
-from curation.rendering import refusals_shown_in
 from curation.views.decorators import study_view
+from curation.views.rendering import refusals_shown_in
 
 DUTIES = {
     Role.COLLECTOR: "enters rounds",

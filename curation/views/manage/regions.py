@@ -12,10 +12,10 @@ from django.views.decorators.http import require_POST
 from curation.access import Actor
 from curation.actions.regions import LARGEST_POPULATION, add_region, change_region, remove_region
 from curation.models import Region, Role
-from curation.rendering import page_of, refusals_shown_in
 from curation.snapshot import RegionData
 from curation.views.decorators import study_view
 from curation.views.manage.fields import ConfirmableForm, Lines, LongSelect, Reason, RegionFilter
+from curation.views.rendering import page_of, refusals_shown_in
 
 
 class RegionListFilter(RegionFilter):

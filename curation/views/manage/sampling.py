@@ -13,13 +13,13 @@ from django.shortcuts import redirect, render
 from curation.access import Actor
 from curation.actions.sampling import apply_sample, effects_of_sample, fingerprint
 from curation.errors import Refusal, problems_in
-from curation.hierarchy import groups
+from curation.managing.hierarchy import groups
+from curation.managing.sampling import CANNOT_DRAW, Candidate, Design, measures_available, sample
 from curation.models import Role
 from curation.periods import DAY
-from curation.rendering import page_of, refusals_shown_in
-from curation.sampling import CANNOT_DRAW, Candidate, Design, measures_available, sample
 from curation.views.decorators import study_view
 from curation.views.manage.fields import Day, Several, StudyForm
+from curation.views.rendering import page_of, refusals_shown_in
 from curation.wording import counted
 
 

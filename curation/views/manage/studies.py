@@ -17,11 +17,11 @@ from curation.access import Actor
 from curation.actions.members import adopt_study, adoptable_studies
 from curation.actions.studies import create_study
 from curation.codebook import Codebook, preset_codebook, preset_names
+from curation.managing.progress import studies_of
 from curation.models import Role, Timeline
-from curation.progress import studies_of
-from curation.rendering import refusals_shown_in
 from curation.views.decorators import study_view
 from curation.views.manage.fields import Day, Text
+from curation.views.rendering import refusals_shown_in
 from curation.wording import counted
 
 PRESET_TITLES = {

@@ -7,13 +7,13 @@ from django.urls import reverse
 from curation.access import Actor
 from curation.charts import Curve, Lane, TimelineChart
 from curation.codebook import DefinitionData
-from curation.editions import RegionPart
 from curation.errors import NotFound
 from curation.models import Release
-from curation.packages import package_file, package_name
-from curation.releases import citation, released_region, released_regions
-from curation.rendering import page_of
+from curation.releases.editions import RegionPart
+from curation.releases.packages import package_file, package_name
+from curation.releases.reading import citation, released_region, released_regions
 from curation.views.decorators import public_view
+from curation.views.rendering import page_of
 
 API_TABLES = ("daily", "entries", "counts", "features")
 

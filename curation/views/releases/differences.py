@@ -8,9 +8,9 @@ from django.shortcuts import render
 from curation.access import Actor
 from curation.errors import NotFound
 from curation.models import Role
-from curation.releases import Difference, Edition
-from curation.rendering import page_of
+from curation.releases.reading import Difference, Edition
 from curation.views.decorators import public_view, study_view
+from curation.views.rendering import page_of
 
 REGIONS_PER_PAGE = 10
 

@@ -5,8 +5,8 @@ from django.shortcuts import redirect, render
 from curation.access import Actor
 from curation.actions.discussions import coding_decisions, log_decision, withdraw_decision
 from curation.models import Role
-from curation.rendering import page_of, refusals_shown_in
 from curation.views.decorators import study_view
+from curation.views.rendering import page_of, refusals_shown_in
 from curation.views.workbench.forms import CodingDecisionForm, LogFilter, ReasonForm
 from curation.views.workbench.lookups import found
 

@@ -14,20 +14,20 @@ from curation.actions.discussions import coding_decisions
 from curation.actions.review import require_unchanged, resolve_conflicts
 from curation.charts import Lane
 from curation.content import TimelineData
-from curation.copies import outdated_copies
-from curation.drafts import DecisionDraft, ResolutionDraft
 from curation.errors import Stale
-from curation.feedback import Resolution, read_resolution, sides_of
 from curation.models import Conflict, Role, Round, RoundKind, Timeline
-from curation.pictures import rounds_chart, visible_rounds
-from curation.rendering import page_of
 from curation.validation import period_in_words
 from curation.views.decorators import study_view
+from curation.views.rendering import page_of
 from curation.views.workbench.exchange import feedback, json_post, posted, unfinished
 from curation.views.workbench.forms import TimelineFilter
 from curation.views.workbench.lookups import unblinded_timeline
 from curation.views.workbench.timelines import discussion_of
-from curation.worklists import conflict_queue, next_dispute
+from curation.workbench.copies import outdated_copies
+from curation.workbench.drafts import DecisionDraft, ResolutionDraft
+from curation.workbench.feedback import Resolution, read_resolution, sides_of
+from curation.workbench.pictures import rounds_chart, visible_rounds
+from curation.workbench.worklists import conflict_queue, next_dispute
 
 
 @study_view(Role.REVIEWER)

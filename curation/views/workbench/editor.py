@@ -14,17 +14,17 @@ from curation.actions.review import amend_final
 from curation.actions.rounds import save_draft, submit_round
 from curation.charts import Lane, TimelineChart
 from curation.content import TimelineData
-from curation.copies import parents_entries
-from curation.drafts import Draft
 from curation.errors import Forbidden, NotFound, Refusal, Stale
-from curation.feedback import read_with_advice
 from curation.models import Role, Round, RoundKind, Timeline
-from curation.pictures import count_curves
-from curation.sources import suggested_sources
 from curation.views.decorators import study_view
 from curation.views.workbench.exchange import feedback, json_post, posted, unfinished
 from curation.views.workbench.lookups import own_round, timeline_in, unblinded_timeline
 from curation.views.workbench.work import address_after
+from curation.workbench.copies import parents_entries
+from curation.workbench.drafts import Draft
+from curation.workbench.feedback import read_with_advice
+from curation.workbench.pictures import count_curves
+from curation.workbench.sources import suggested_sources
 
 
 @never_cache

@@ -10,9 +10,9 @@ from django.template.loader import render_to_string
 from django.views.decorators.http import require_POST
 
 from curation.charts import TimelineChart
-from curation.draft_reading import Note
 from curation.errors import Refusal, problems_in
 from curation.views.decorators import View
+from curation.workbench.draft_reading import Note
 
 Typed = TypeVar("Typed", bound=pydantic.BaseModel)
 

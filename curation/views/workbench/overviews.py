@@ -6,12 +6,12 @@ from django.shortcuts import render
 from curation.access import Actor
 from curation.actions.discussions import coding_decisions
 from curation.charts import TimelineChart
-from curation.pictures import best_lanes, count_curves
-from curation.rendering import page_of
 from curation.views.decorators import study_view
+from curation.views.rendering import page_of
 from curation.views.workbench.forms import RegionFilter
 from curation.views.workbench.lookups import found
-from curation.worklists import narrowed
+from curation.workbench.pictures import best_lanes, count_curves
+from curation.workbench.worklists import narrowed
 
 REGIONS_PER_PAGE = 150
 

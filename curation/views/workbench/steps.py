@@ -10,13 +10,13 @@ from django.shortcuts import redirect, render
 from curation.access import Actor
 from curation.actions.review import reopen_round, request_third_round, restore_version
 from curation.models import Role, Timeline
-from curation.pictures import visible_rounds
-from curation.rendering import refusals_shown_in
-from curation.revisions import Revision
 from curation.validation import in_words
 from curation.views.decorators import study_view
+from curation.views.rendering import refusals_shown_in
 from curation.views.workbench.forms import ReopenForm, ReviewForm, ThirdRoundForm
 from curation.views.workbench.lookups import found, unblinded_timeline
+from curation.workbench.pictures import visible_rounds
+from curation.workbench.revisions import Revision
 
 
 @study_view(Role.REVIEWER)

@@ -9,14 +9,14 @@ from django.views.decorators.http import require_POST
 
 from curation.access import Actor
 from curation.actions.discussions import add_comment
-from curation.copies import copies_in
 from curation.models import RoundKind, Timeline
-from curation.pictures import rounds_chart, visible_rounds
-from curation.rendering import page_of, refusals_shown_in
-from curation.revisions import Revision
 from curation.views.decorators import study_view
+from curation.views.rendering import page_of, refusals_shown_in
 from curation.views.workbench.forms import CommentForm
 from curation.views.workbench.lookups import timeline_in, unblinded_timeline
+from curation.workbench.copies import copies_in
+from curation.workbench.pictures import rounds_chart, visible_rounds
+from curation.workbench.revisions import Revision
 
 
 @study_view()

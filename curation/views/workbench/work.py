@@ -12,14 +12,14 @@ from django.urls import reverse
 from curation.access import Actor
 from curation.actions.copies import apply_entry, entry_to_apply, preview_entry, rounds_to_apply_to
 from curation.charts import Lane, Mark, TimelineChart
-from curation.copies import outdated_copies
 from curation.errors import Stale
 from curation.models import Role, Round
-from curation.rendering import page_of
 from curation.views.decorators import study_view
+from curation.views.rendering import page_of
 from curation.views.workbench.forms import ApplyForm, TimelineFilter
 from curation.views.workbench.lookups import own_round
-from curation.worklists import narrowed, next_task, tasks
+from curation.workbench.copies import outdated_copies
+from curation.workbench.worklists import narrowed, next_task, tasks
 
 
 @study_view(Role.COLLECTOR)

@@ -7,8 +7,8 @@ from django.views.decorators.http import require_POST
 
 from curation.access import Actor
 from curation.models import Role
-from curation.rendering import page_of, refusals_shown_in
 from curation.views.decorators import study_view
+from curation.views.rendering import page_of, refusals_shown_in
 from modelling.actions.delays import add_delay, delays_of, delete_delay
 from modelling.fits.forms import DelayForm
 

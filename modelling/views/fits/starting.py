@@ -9,8 +9,8 @@ from django.shortcuts import redirect, render
 from curation.access import Actor
 from curation.errors import Refusal
 from curation.models import Role
-from curation.rendering import refusals_shown_in
 from curation.views.decorators import study_view
+from curation.views.rendering import refusals_shown_in
 from modelling.actions.fits import queue_fit
 from modelling.figures.priors import priors_and_delays
 from modelling.figures.serving import figure_response

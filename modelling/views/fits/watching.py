@@ -10,8 +10,8 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from curation.access import Actor
 from curation.models import Role
-from curation.rendering import page_of
 from curation.views.decorators import study_view
+from curation.views.rendering import page_of
 from modelling.actions.fits import cancel_fit
 from modelling.fits.reading import find_fit, visible_fits
 from modelling.fits.waiting import fits_ahead, seems_unattended

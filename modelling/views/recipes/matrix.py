@@ -11,8 +11,8 @@ from django.utils.http import urlencode
 from curation.access import Actor
 from curation.charts import Lane, Mark, TimelineChart
 from curation.errors import Refusal
-from curation.rendering import page_of
 from curation.views.decorators import public_view
+from curation.views.rendering import page_of
 from modelling.actions.matrices import explain_cell, region_rows, release_outcome
 from modelling.actions.recipes import choose_recipe, recipe_choices, saved_recipe
 from modelling.inference.matrix import STREAMS

@@ -8,8 +8,8 @@ from django.shortcuts import render
 from curation.access import Actor
 from curation.errors import Refusal
 from curation.models import Role
-from curation.rendering import refusals_shown_in
 from curation.views.decorators import study_view
+from curation.views.rendering import refusals_shown_in
 from modelling.figures.serving import figure_response
 from modelling.fits.reading import find_fit
 from modelling.fits.tables import file_stem

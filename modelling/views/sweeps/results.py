@@ -7,8 +7,8 @@ from django.shortcuts import render
 
 from curation.access import Actor
 from curation.models import Role
-from curation.rendering import page_of
 from curation.views.decorators import study_view
+from curation.views.rendering import page_of
 from modelling.figures.serving import figure_response
 from modelling.fits.reading import CAVEAT
 from modelling.models.sweeps import Sweep

@@ -9,8 +9,8 @@ from django.views.decorators.http import require_POST
 from curation.access import Actor
 from curation.errors import Refusal
 from curation.models import Role
-from curation.rendering import refusals_shown_in
 from curation.views.decorators import study_view
+from curation.views.rendering import refusals_shown_in
 from modelling.actions.sweeps import start_sweep
 from modelling.sweeps.cost import cost_of
 from modelling.sweeps.forms import SweepForm

@@ -10,8 +10,8 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from curation.access import Actor
 from curation.models import Role
-from curation.rendering import page_of
 from curation.views.decorators import study_view
+from curation.views.rendering import page_of
 from modelling.actions.sweeps import cancel_sweep, retry_sweep
 from modelling.fits.waiting import seems_unattended
 from modelling.fits.wording import time_left

@@ -9,10 +9,10 @@ from benchmarks.planted_errors import KINDS, material_of, share_caught
 from curation.access import Actor
 from curation.actions.loading import load_snapshot
 from curation.actions.trackers import save_tracker
-from curation.findings import likenesses, visible_findings
+from curation.findings.reading import likenesses, visible_findings
+from curation.findings.tracker_files import read_tracker
 from curation.loaders.catalogue import read_published
 from curation.reading.files import files_at
-from curation.tracker_files import read_tracker
 
 # Only a second round can catch these reliably.
 PLAUSIBLE = ["Date off by 1 to 7 days", "Another limit on people"]

@@ -7,9 +7,9 @@ from django.urls import reverse
 from curation.actions.trackers import map_tracker, remove_tracker, save_tracker
 from curation.checks.tracker import Pairing, Reading, TrackerMapping
 from curation.errors import NotFound, Refusal
+from curation.findings.tracker_files import read_tracker
 from curation.periods import Window
 from curation.reading.files import File
-from curation.tracker_files import read_tracker
 from tests.curation.checks.helpers import findings_of, put
 from tests.fixtures.studies import client_of, join, open_round
 from tests.helpers import entry

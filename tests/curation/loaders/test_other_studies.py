@@ -4,12 +4,12 @@ from datetime import date
 import pandas as pd
 import pytest
 
-from curation import tables
 from curation.actions.loading import load_snapshot
 from curation.actions.studies import create_study
 from curation.loaders.catalogue import read_published
 from curation.periods import daily_states
 from curation.reading.files import files_at
+from curation.releases import tables
 from tests.importing import entries, run_import
 
 

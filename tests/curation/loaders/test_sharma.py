@@ -6,11 +6,11 @@ import pandas as pd
 import pytest
 from django.core.management import CommandError, call_command
 
-from curation import tables
 from curation.loaders.catalogue import read_published
 from curation.models import Change, Release, Study
 from curation.reading.evidence import addresses_in
 from curation.reading.files import files_at
+from curation.releases import tables
 from tests.importing import counts, entries
 
 MERGED = "all_merged_data_2021-01-22.csv"

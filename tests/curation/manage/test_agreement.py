@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from sklearn.metrics import accuracy_score, cohen_kappa_score
 
 from curation.actions.review import request_third_round
-from curation.agreement import Agreement, agreement_of
+from curation.managing.agreement import Agreement, agreement_of
 from curation.periods import State, Window, daily_states, periods_from
 from tests.fixtures.studies import client_of, join, submit, timeline_of
 from tests.helpers import entry

@@ -12,8 +12,8 @@ from curation.actions.review import request_third_round
 from curation.actions.rounds import import_rounds, save_draft
 from curation.actions.study_settings import change_settings
 from curation.errors import Forbidden, Refusal
+from curation.managing.progress import unassigned_counts
 from curation.models import Round
-from curation.progress import unassigned_counts
 from curation.snapshot import RegionData
 from tests.fixtures.studies import client_of, join, open_round, submit, timeline_of
 from tests.helpers import entry, timeline_data

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from curation.actions.counts import save_counts
 from curation.actions.sampling import apply_sample
 from curation.errors import Refusal, Stale
-from curation.sampling import Candidate, Design, Measure, draw, sample
+from curation.managing.sampling import Candidate, Design, Measure, draw, sample
 from curation.snapshot import SeriesData
 from tests.fixtures.studies import client_of
 

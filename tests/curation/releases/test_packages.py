@@ -11,7 +11,7 @@ from django.core.files.storage import default_storage
 from curation.actions.counts import save_counts
 from curation.actions.regions import save_regions
 from curation.actions.releases import create_release
-from curation.packages import build_package
+from curation.releases.packages import build_package
 from curation.snapshot import RegionData, SeriesData
 from tests.curation.checks.helpers import put
 from tests.fixtures.studies import client_of

@@ -10,7 +10,7 @@ from curation.actions.regions import save_regions
 from curation.actions.releases import create_release, set_release_public
 from curation.errors import Forbidden, NotFound, Refusal
 from curation.periods import UNKNOWN
-from curation.releases import Difference, Edition, released_region
+from curation.releases.reading import Difference, Edition, released_region
 from curation.snapshot import RegionData, SeriesData
 from tests.curation.checks.helpers import BRIEF, break_a_strict_rule, put
 from tests.fixtures.studies import join, open_round

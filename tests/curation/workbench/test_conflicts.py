@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from curation.worklists import conflict_queue
+from curation.workbench.worklists import conflict_queue
 from tests.fixtures.studies import client_of, join, open_round, submit, timeline_of
 from tests.fixtures.workbench import page_text, periods, send, typed, url
 from tests.helpers import cited, entry

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from curation.actions.regions import save_regions
 from curation.actions.review import amend_final
 from curation.content import EntryData
-from curation.copies import laid_over, outdated_copies, parents_entries
 from curation.periods import State, Window, daily_states, overlapping_pairs, periods_from
 from curation.snapshot import RegionData
+from curation.workbench.copies import laid_over, outdated_copies, parents_entries
 from tests.fixtures.studies import client_of, open_round, submit, timeline_of
 from tests.fixtures.workbench import page_text, periods, send, typed, url
 from tests.helpers import entry, timeline_data

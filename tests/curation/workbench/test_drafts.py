@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 
 from curation.codebook import DefinitionData, preset_codebook
 from curation.content import Citation, EntryData, Evidence, TimelineData
-from curation.draft_reading import read_draft
-from curation.drafts import Draft
 from curation.periods import State, Window
+from curation.workbench.draft_reading import read_draft
+from curation.workbench.drafts import Draft
 from tests.fixtures.workbench import typed
 from tests.helpers import entry, timeline_data
 

@@ -8,12 +8,12 @@ from curation.access import Actor
 from curation.checks import timeline_faults
 from curation.comparison import reconcile
 from curation.content import Choice, Decision, EntryData, TimelineData
-from curation.copies import copies_in
-from curation.draft_reading import Note, Reading, read_decision, read_draft
-from curation.drafts import Draft, ResolutionDraft
 from curation.errors import Problem, Stale
 from curation.models import Conflict, Round
 from curation.periods import DAY, NOT_IN_FORCE, Period, Window, daily_states, overlap, runs
+from curation.workbench.copies import copies_in
+from curation.workbench.draft_reading import Note, Reading, read_decision, read_draft
+from curation.workbench.drafts import Draft, ResolutionDraft
 
 
 def read_with_advice(actor: Actor, round_: Round, draft: Draft) -> Reading:

@@ -7,8 +7,8 @@ from curation.codebook import Kind
 from curation.content import EntryData, Evidence, TimelineData
 from curation.reading.numbers import written
 from curation.reading.text import guarded
+from curation.releases.tables import UNKNOWN_VALUE, Rows, counts_table, daily_table, entries_table
 from curation.snapshot import Snapshot
-from curation.tables import UNKNOWN_VALUE, Rows, counts_table, daily_table, entries_table
 
 Field = tuple[str, str]  # A type, and a description.
 

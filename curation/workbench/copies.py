@@ -11,10 +11,10 @@ from django.db.models import Q, QuerySet
 
 from curation.access import Actor
 from curation.content import EntryData, Origin, TimelineData
-from curation.draft_reading import read_draft
-from curation.drafts import Draft
 from curation.models import Entry, Region, Round, RoundKind, Timeline
 from curation.periods import DAY, overlap
+from curation.workbench.draft_reading import read_draft
+from curation.workbench.drafts import Draft
 
 
 class Copy(NamedTuple):

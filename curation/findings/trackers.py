@@ -7,14 +7,14 @@ from django.db.models import Count
 
 from curation.access import Actor
 from curation.charts import Lane, Mark, TimelineChart
-from curation.checking import region_tree
 from curation.checks.study import counterpart
 from curation.checks.tracker import Pairing, Reading
 from curation.codebook import DefinitionData, Kind
-from curation.contents import contents_of
-from curation.findings import visible_findings
+from curation.findings.checking import region_tree
+from curation.findings.reading import visible_findings
 from curation.models import Region, RoundKind, Timeline
 from curation.models.findings import Finding, Tracker
+from curation.stored import contents_of
 
 
 class ComparedRegion(NamedTuple):

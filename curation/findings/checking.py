@@ -10,10 +10,10 @@ from django.db.models import Max, Q, QuerySet
 from curation.checks import CHECKS, Scope
 from curation.checks.counts import CHECKED_SERIES
 from curation.checks.study import Batch, Located, Material
-from curation.contents import contents_of
 from curation.models import Round, RoundKind, Series, Study, Timeline
 from curation.models.findings import Checkup, Finding
 from curation.snapshot import RegionData, SeriesData
+from curation.stored import contents_of
 
 # Beyond this many changed timelines, it is quicker to read everything than to pick.
 MOST_PICKED = 100

@@ -18,7 +18,7 @@ from pydantic import Field
 from curation.access import Actor
 from curation.content import Data
 from curation.errors import Problem, Refusal
-from curation.hierarchy import groups, within
+from curation.managing.hierarchy import groups, within
 from curation.models import Region, Role, Series, Study
 from curation.periods import Window
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 from django.db.models import Count, Q, QuerySet
 
 from curation.access import Actor
-from curation.contents import draft_snapshot
-from curation.edition_changes import RegionChange, outline_changes, region_change
-from curation.editions import Outline, RegionPart, parts_of
 from curation.errors import NotFound
 from curation.models import Release, Timeline
 from curation.models.releases import ReleasePart
+from curation.releases.changes import RegionChange, outline_changes, region_change
+from curation.releases.editions import Outline, RegionPart, parts_of
+from curation.stored import draft_snapshot
 from curation.validation import in_words
 
 

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from curation.access import Actor
 from curation.charts import Curve, Lane, Mark, TimelineChart
 from curation.content import TimelineData
-from curation.contents import contents_of
 from curation.models import Conflict, Region, Round, RoundKind, Timeline
 from curation.periods import Window
+from curation.stored import contents_of
 
 
 def count_curves(region: Region, window: Window, names: Sequence[str] = ("cases",)) -> list[Curve]:

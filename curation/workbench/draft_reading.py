@@ -11,7 +11,12 @@ from urllib.parse import urlsplit
 
 from curation.codebook import DefinitionData, Kind
 from curation.content import Choice, Citation, Decision, EntryData, Evidence, TimelineData
-from curation.drafts import (
+from curation.errors import Problem
+from curation.periods import DAY, Window
+from curation.reading.dates import AmbiguousDate, DateOrder, read_date, read_end, read_start
+from curation.reading.text import Unreadable
+from curation.validation import in_words, timeline_problems
+from curation.workbench.drafts import (
     UNKNOWN_VALUE,
     CitationDraft,
     DecisionDraft,
@@ -19,11 +24,6 @@ from curation.drafts import (
     EntryDraft,
     EvidenceDraft,
 )
-from curation.errors import Problem
-from curation.periods import DAY, Window
-from curation.reading.dates import AmbiguousDate, DateOrder, read_date, read_end, read_start
-from curation.reading.text import Unreadable
-from curation.validation import in_words, timeline_problems
 
 # A "missing" field is an error only once its author tries to hand the work in.
 Level = Literal["echo", "warning", "missing", "error"]

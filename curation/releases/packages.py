@@ -10,11 +10,11 @@ from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.db.models.fields.files import FieldFile
 
-from curation import package_tables
 from curation.models import Release
 from curation.models.releases import Package
-from curation.releases import citation
-from curation.tables import as_csv
+from curation.releases import package_tables
+from curation.releases.reading import citation
+from curation.releases.tables import as_csv
 
 
 def package_file(release: Release) -> FieldFile:

@@ -1,0 +1,1 @@
+"""What collectors and reviewers work with: drafts, copies, work lists and history."""
