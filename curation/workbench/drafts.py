@@ -1,6 +1,6 @@
 """A timeline as it is being typed: text that may not be dates or numbers yet.
 
-`curation.workbench.draft_reading` turns a draft into content; the `of` constructors go the other way.
+`draft_reading` turns a draft into content; the `of` constructors go the other way.
 """
 
 from decimal import Decimal
