@@ -190,6 +190,11 @@ class Actor:
         releases = self.study.releases.all()
         return releases if self.roles else releases.filter(public=True)
 
+    def readable_releases(self) -> QuerySet[Release]:
+        """Those that hold no timeline on which the actor has a round open."""
+        answered = self.open_rounds().filter(timeline__first_release__lte=OuterRef("number"))
+        return self.releases().filter(~Exists(answered))
+
     def release(self, number: int | str = "latest") -> Release:
         """A release whose content the actor may read, by number or "latest"."""
         releases = self.releases()
