@@ -26,6 +26,7 @@ from curation.models import (
     Timeline,
 )
 from curation.models.discussions import Comment
+from curation.models.tallies import Tally
 
 # The actions under which history records a person's saves of their open round, and its reopening.
 SAVED_ROUND = "saved the round"
@@ -172,6 +173,11 @@ class Actor:
             return Conflict.objects.none()
         active = self.study.timelines.active()
         return Conflict.objects.filter(self.unblinded(), timeline__in=active)
+
+    def tallies(self) -> QuerySet[Tally]:
+        if not self.reviews:
+            return Tally.objects.none()
+        return Tally.objects.filter(self.unblinded(), timeline__in=self.study.timelines.active())
 
     def changes(self) -> QuerySet[Change]:
         """History, under the same rule as the rounds it tells of."""

@@ -1,6 +1,7 @@
 """What a round says, as immutable data: the form in which actions, history and releases hold it."""
 
 import hashlib
+import json
 from collections.abc import Iterable
 from datetime import date
 from enum import StrEnum
@@ -16,6 +17,15 @@ class Data(BaseModel):
 
     def as_json(self) -> dict[str, Any]:
         return self.model_dump(mode="json", exclude_defaults=True)
+
+    @property
+    def checksum(self) -> str:
+        """Changes when anything in the data does."""
+        return checksum_of(self.as_json())
+
+
+def checksum_of(document: Any) -> str:
+    return hashlib.sha256(json.dumps(document, sort_keys=True).encode()).hexdigest()[:32]
 
 
 class Citation(Data):

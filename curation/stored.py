@@ -1,6 +1,7 @@
 """Reading many rounds, or a whole study, in a fixed number of queries."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from typing import Any
 
 from django.db.models import QuerySet
@@ -27,12 +28,29 @@ def contents_of(rounds: QuerySet[Round], *, evidence: bool = True) -> dict[int, 
     return contents
 
 
-def draft_snapshot(actor: Actor, kind: str = RoundKind.FINAL, *, evidence: bool = True) -> Snapshot:
-    """The study as it stands, from the submitted rounds of one kind that the actor may see."""
-    study = actor.study
-    rounds = actor.rounds().filter(
-        kind=kind, submitted_at__isnull=False, timeline__in=study.timelines.active()
+def standing_rounds(actor: Actor, kind: str = RoundKind.FINAL) -> QuerySet[Round]:
+    """The submitted rounds of one kind that the actor may see, on timelines still collected."""
+    return actor.rounds().filter(
+        kind=kind,
+        submitted_at__isnull=False,
+        timeline__region__tracked=True,
+        timeline__definition__retired=False,
     )
+
+
+def draft_snapshot(
+    actor: Actor,
+    kind: str = RoundKind.FINAL,
+    *,
+    evidence: bool = True,
+    only: Collection[str] | None = None,
+) -> Snapshot:
+    """The study as it stands, from its `standing_rounds`. `only` names the regions to read."""
+    study = actor.study
+    rounds, regions = standing_rounds(actor, kind), study.regions.all()
+    if only is not None:
+        regions = regions.filter(code__in=only)
+        rounds = rounds.filter(timeline__region__in=regions)
     contents = contents_of(rounds, evidence=evidence)
     timelines: dict[str, dict[str, TimelineData]] = defaultdict(dict)
     for pk, region, npi in rounds.values_list(
@@ -42,19 +60,19 @@ def draft_snapshot(actor: Actor, kind: str = RoundKind.FINAL, *, evidence: bool 
             timelines[region][npi] = contents[pk]
 
     counts: dict[str, dict[str, SeriesData]] = defaultdict(dict)
-    series = Series.objects.filter(region__study=study)
+    series = Series.objects.filter(region__in=regions)
     for region, name, start, values in series.values_list(
         "region__code", "name", "start", "values"
     ):
         counts[region][name] = SeriesData(start=start, values=values)
 
     # Sorted here, because databases collate text differently.
-    regions = sorted(study.regions.select_related("parent"), key=lambda region: region.code)
+    in_order = sorted(regions.select_related("parent"), key=lambda region: region.code)
     return Snapshot(
         format=1,
         study=study.data,
         codebook=study.codebook(),
-        regions=tuple(region.data for region in regions),
+        regions=tuple(region.data for region in in_order),
         timelines=timelines,
         counts=counts,
     )

@@ -8,8 +8,9 @@ from api.serializers import releases as s
 from api.serializers.base import Page, Paging
 from curation.actions.releases import create_release, set_release_public
 from curation.models import Release, Role
+from curation.releases.differences import Difference, Edition
 from curation.releases.packages import package_file, package_name
-from curation.releases.reading import Difference, Edition, citation
+from curation.releases.reading import citation
 from modelling.actions.matrices import explain_cell
 from modelling.actions.recipes import choose_recipe
 from modelling.views.recipes.downloads import export_response

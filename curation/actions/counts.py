@@ -42,7 +42,7 @@ def save_counts(
             if after is None or after == before:
                 continue
             rows.append(
-                Series(region=regions[code], name=name, start=after.start, values=after.values)
+                Series(region=regions[code], name=name, checksum=after.checksum, **dict(after))
             )
             history.append(
                 change(
@@ -58,7 +58,7 @@ def save_counts(
         rows,
         update_conflicts=True,
         unique_fields=["region", "name"],
-        update_fields=["start", "values"],
+        update_fields=["start", "values", "checksum"],
     )
     Change.objects.bulk_create(history)
     if rows:

@@ -12,10 +12,12 @@ from django.utils import timezone
 
 from curation.access import Actor
 from curation.actions.recording import change
+from curation.agreement import Agreement
 from curation.comparison import differences, reconcile
 from curation.content import Choice, TimelineData
 from curation.errors import NotFound
 from curation.models import Change, Conflict, Entry, Round, RoundKind, Source, Timeline
+from curation.models.tallies import STATE_FIELDS, StatePair, Tally
 from curation.stored import contents_of
 
 ROUND_FIELDS = (
@@ -25,6 +27,7 @@ ROUND_FIELDS = (
     "never_in_force",
     "evidence",
     "decisions",
+    "checksum",
     "draft",
 )
 
@@ -75,6 +78,7 @@ class Folder:
         round_.never_in_force = data.never_in_force
         round_.evidence = stored.get("evidence", {})
         round_.decisions = stored.get("decisions", [])
+        round_.checksum = data.checksum
         round_.draft = None
         if submit:
             round_.submitted_at = timezone.now()
@@ -186,7 +190,35 @@ def _store_statuses(actor: Actor, folders: list[Folder]) -> None:
     timelines = [folder.timeline for folder in folders]
     Conflict.objects.filter(timeline__in=timelines).delete()
     Conflict.objects.bulk_create(c for folder in folders for c in folder.conflicts or ())
+    _store_tallies(actor, folders)
     timelines_changed.send(Timeline, study=actor.study, timelines=timelines)
+
+
+def _store_tallies(actor: Actor, folders: list[Folder]) -> None:
+    tallies, pairs = [], []
+    for folder in folders:
+        rounds = folder.submitted()
+        if Choice.FIRST not in rounds or Choice.SECOND not in rounds:
+            continue
+        agreement = Agreement.between(
+            rounds[Choice.FIRST].entries, rounds[Choice.SECOND].entries, actor.study.window
+        )
+        tally = Tally(
+            timeline=folder.timeline,
+            first_author_id=folder.rounds[Choice.FIRST].author_id,
+            second_author_id=folder.rounds[Choice.SECOND].author_id,
+            changes=agreement.changes,
+            changes_same_day=agreement.changes_same_day,
+            changes_near=agreement.changes_near,
+        )
+        tallies.append(tally)
+        pairs += [
+            StatePair(tally=tally, days=days, **dict(zip(STATE_FIELDS, one + other, strict=True)))
+            for (one, other), days in agreement.table.items()
+        ]
+    Tally.objects.filter(timeline__in=[folder.timeline for folder in folders]).delete()
+    Tally.objects.bulk_create(tallies)
+    StatePair.objects.bulk_create(pairs)
 
 
 def _sources(round_id: int, data: TimelineData) -> list[Source]:

@@ -93,7 +93,7 @@ def _store_parts(release: Release, snapshot: Snapshot) -> None:
                 tracked=region.tracked,
                 known_timelines=len(part.timelines),
                 entries=sum(len(data.entries) for data in part.timelines.values()),
-                digest=part.digest,
+                checksum=part.checksum,
                 content=part.pack(),
             )
         )

@@ -187,6 +187,8 @@ def _follow_window(folder: Folder, old: Window, new: Window) -> None:
     elif any(first[day] != agreed[day] for day in fresh):
         extended = _extended(final, rounds, settled, new)
         folder.finalise(extended, "extended the final timeline", WINDOW_CHANGED)
+    else:
+        folder.set_status(Status.FINAL)  # So that the rounds are tallied over the new window.
 
 
 def _extended(

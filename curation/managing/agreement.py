@@ -1,99 +1,17 @@
-"""How far first and second rounds agree.
+"""A study's agreement between first and second rounds: overall, by NPI and by pair of people."""
 
-By day, two rounds agree when they give the same state. Long quiet stretches flatter that figure,
-so they are also compared by change: a day on which a round takes a new state. A change is matched
-when the other round changes to the same state on the same day or, more leniently, near it.
-"""
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import Any, Self
+from django.db.models import Count, QuerySet, Sum
 
 from curation.access import Actor
-from curation.models import Entry, Role, RoundKind
-from curation.periods import NOT_IN_FORCE, Dated, Period, State, Window
+from curation.agreement import NEAR_DAYS, Agreement
+from curation.models import Role
+from curation.models.tallies import STATE_FIELDS, StatePair, Tally, states_in
 
-NEAR_DAYS = 3
 IMPORTED = "(imported)"
-
-# A timeline as the positions in the window at which each state begins; the first is at 0.
-Steps = dict[int, State]
-
-
-@dataclass
-class Agreement:
-    """A tally of two raters. Each figure is None where there is nothing to work it out from."""
-
-    timelines: int = 0
-    table: Counter[tuple[State, State]] = field(default_factory=Counter)
-    changes: int = 0
-    changes_same_day: int = 0
-    changes_near: int = 0
-
-    @classmethod
-    def between(cls, one: Sequence[Dated], other: Sequence[Dated], window: Window) -> Self:
-        ours, theirs = _steps(one, window), _steps(other, window)
-        tally = cls(timelines=1, changes=len(ours) + len(theirs) - 2)
-        starts = sorted(ours.keys() | theirs.keys())
-        states = (NOT_IN_FORCE, NOT_IN_FORCE)
-        for start, stop in zip(starts, [*starts[1:], len(window)], strict=True):
-            states = (ours.get(start, states[0]), theirs.get(start, states[1]))
-            tally.table[states] += stop - start
-        tally.changes_same_day = 2 * _matches(ours, theirs, 0)
-        tally.changes_near = 2 * _matches(ours, theirs, NEAR_DAYS)
-        return tally
-
-    def add(self, other: "Agreement", *, swapped: bool = False) -> None:
-        for states, days in other.table.items():
-            self.table[(states[1], states[0]) if swapped else states] += days
-        self.timelines += other.timelines
-        self.changes += other.changes
-        self.changes_same_day += other.changes_same_day
-        self.changes_near += other.changes_near
-
-    @property
-    def days(self) -> int:
-        return self.table.total()
-
-    @property
-    def days_agreed(self) -> int:
-        return sum(days for (ours, theirs), days in self.table.items() if ours == theirs)
-
-    @property
-    def days_percent(self) -> float | None:
-        return _percent(self.days_agreed, self.days)
-
-    @property
-    def kappa(self) -> float | None:
-        """Cohen's kappa, unweighted. It is undefined when both raters only ever give one state."""
-        ours: Counter[State] = Counter()
-        theirs: Counter[State] = Counter()
-        for (our_state, their_state), days in self.table.items():
-            ours[our_state] += days
-            theirs[their_state] += days
-        by_chance = sum(ours[state] * theirs[state] for state in ours)
-        possible = self.days**2 - by_chance
-        return (self.days * self.days_agreed - by_chance) / possible if possible else None
-
-    @property
-    def same_day_percent(self) -> float | None:
-        return _percent(self.changes_same_day, self.changes)
-
-    @property
-    def near_percent(self) -> float | None:
-        return _percent(self.changes_near, self.changes)
-
-    def as_json(self) -> dict[str, Any]:
-        return {
-            "timelines": self.timelines,
-            "days": self.days,
-            "days_percent": self.days_percent,
-            "kappa": self.kappa,
-            "changes": self.changes,
-            "changes_same_day_percent": self.same_day_percent,
-            "changes_near_percent": self.near_percent,
-        }
 
 
 @dataclass
@@ -116,75 +34,35 @@ class Report:
 def agreement_of(actor: Actor) -> Report:
     """Over the timelines whose first and second rounds are submitted and the actor may see."""
     actor.require(Role.REVIEWER)
-    window = actor.study.window
+    tallies = actor.tallies()
     overall = Agreement()
-    by_npi: dict[str, Agreement] = defaultdict(Agreement)
-    by_pair: dict[tuple[str, str], Agreement] = defaultdict(Agreement)
-    for npi, (one, ours), (other, theirs) in _double_entries(actor):
-        tally = Agreement.between(ours, theirs, window)
-        by_npi[npi].add(tally)
-        # Whichever round each entered, one person stays on one side of their pair's table.
-        by_pair[min(one, other), max(one, other)].add(tally, swapped=other < one)
-    for tally in by_npi.values():
-        overall.add(tally)
-    return Report(overall, dict(by_npi), dict(sorted(by_pair.items())))
-
-
-_Side = tuple[str, list[Period]]
-
-
-def _double_entries(actor: Actor) -> Iterator[tuple[str, _Side, _Side]]:
-    rounds = actor.rounds().filter(
-        kind__in=[RoundKind.FIRST, RoundKind.SECOND],
-        submitted_at__isnull=False,
-        timeline__in=actor.study.timelines.active(),
-    )
-    rows = list(
-        rounds.order_by("timeline__definition__position", "kind").values_list(
-            "pk", "timeline", "timeline__definition__code", "author__username"
-        )
-    )
-    periods = defaultdict(list)
-    entries = Entry.objects.filter(round__in=rounds).order_by()
-    for pk, start, end, *state in entries.values_list(
-        "round", "start", "end", "value", "households"
+    by_npi = {}
+    for (_position, code), agreement in sorted(
+        _summed(tallies, "timeline__definition__position", "timeline__definition__code").items()
     ):
-        periods[pk].append(Period(start, end, State(*state)))  # type: ignore[arg-type]
-    first: dict[int, _Side] = {}
-    for pk, timeline, npi, author in rows:
-        side = (author or IMPORTED, periods[pk])
-        if timeline in first:
-            yield npi, first[timeline], side
-        first[timeline] = side
+        by_npi[code] = agreement
+        overall.add(agreement)
+    by_pair: dict[tuple[str, str], Agreement] = defaultdict(Agreement)
+    for authors, agreement in _summed(
+        tallies, "first_author__username", "second_author__username"
+    ).items():
+        one, other = (name or IMPORTED for name in authors)
+        # Whichever round each entered, one person stays on one side of their pair's table.
+        by_pair[min(one, other), max(one, other)].add(agreement, swapped=other < one)
+    return Report(overall, by_npi, dict(sorted(by_pair.items())))
 
 
-def _steps(periods: Iterable[Dated], window: Window) -> Steps:
-    """The periods must not overlap, which holds for every stored round."""
-    marks = {0: NOT_IN_FORCE}
-    for period in periods:
-        days = window.slice(period.start, period.end)
-        if days.start < days.stop:
-            marks[days.start] = period.state
-            marks.setdefault(days.stop, NOT_IN_FORCE)
-    marks.pop(len(window), None)
-    steps, previous = {}, None
-    for day, state in sorted(marks.items()):
-        if state != previous:
-            steps[day] = previous = state
-    return steps
-
-
-def _matches(ours: Steps, theirs: Steps, tolerance: int) -> int:
-    """The most pairs of changes to one state that lie within `tolerance` days of each other."""
-    free = [change for change in theirs.items() if change[0]]
-    total = len(free)
-    for day, state in ours.items():
-        for change in free if day else ():
-            if change[1] == state and abs(change[0] - day) <= tolerance:
-                free.remove(change)
-                break
-    return total - len(free)
-
-
-def _percent(part: int, whole: int) -> float | None:
-    return 100 * part / whole if whole else None
+def _summed(tallies: QuerySet[Tally], *by: str) -> dict[tuple[Any, ...], Agreement]:
+    groups: dict[tuple[Any, ...], Agreement] = defaultdict(Agreement)
+    totals = tallies.values_list(*by).annotate(
+        Count("pk"), Sum("changes"), Sum("changes_same_day"), Sum("changes_near")
+    )
+    for *key, timelines, changes, same_day, near in totals:
+        groups[tuple(key)] = Agreement(
+            timelines, changes=changes, changes_same_day=same_day, changes_near=near
+        )
+    pairs = StatePair.objects.filter(tally__in=tallies)
+    fields = [*(f"tally__{name}" for name in by), *STATE_FIELDS]
+    for *row, days in pairs.values_list(*fields).annotate(Sum("days")):
+        groups[tuple(row[: len(by)])].table[states_in(row[len(by) :])] = days
+    return groups

@@ -1,4 +1,4 @@
-from curation.models import discussions, findings, imports, invitations
+from curation.models import discussions, findings, imports, invitations, tallies
 from curation.models.history import Change
 from curation.models.releases import Release
 from curation.models.studies import Definition, Membership, Region, Role, Series, Study
@@ -23,4 +23,5 @@ __all__ = [
     "findings",
     "imports",
     "invitations",
+    "tallies",
 ]

@@ -68,7 +68,7 @@ class ReleasePart(models.Model):
     tracked = models.BooleanField()
     known_timelines = models.PositiveIntegerField()
     entries = models.PositiveIntegerField()
-    digest = models.CharField(max_length=64)
+    checksum = models.CharField(max_length=32)
     content = models.BinaryField()
 
     class Meta:

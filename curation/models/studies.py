@@ -151,6 +151,7 @@ class Series(models.Model):
     name = models.CharField(max_length=60)
     start = models.DateField()
     values = models.JSONField()
+    checksum = models.CharField(max_length=32)
 
     class Meta:
         verbose_name_plural = "series"

@@ -60,7 +60,7 @@ class Round(models.Model):
     """One version of a timeline: a person's, or the final one. It is open until submitted.
 
     `draft` holds typing that is not yet valid entries. `version` rises with every save, so that
-    two tabs cannot overwrite each other.
+    two tabs cannot overwrite each other. `checksum` is that of its `data`, once it has any.
     """
 
     timeline = models.ForeignKey(Timeline, models.CASCADE, related_name="rounds")
@@ -73,6 +73,7 @@ class Round(models.Model):
     never_in_force = models.BooleanField(default=False)
     evidence = models.JSONField(default=dict)
     decisions = models.JSONField(default=list)
+    checksum = models.CharField(max_length=32, blank=True)
     draft = models.JSONField(null=True)
 
     class Meta:
@@ -117,6 +118,11 @@ class Entry(models.Model):
     class Meta:
         ordering = [models.F("start").asc(nulls_first=True)]
         verbose_name_plural = "entries"
+        indexes = [
+            models.Index(
+                name="copied_entries", fields=["round"], condition=models.Q(origin__isnull=False)
+            )
+        ]
         constraints = [
             models.CheckConstraint(
                 name="entry_ends_after_start", condition=models.Q(end__gte=models.F("start"))

@@ -1,13 +1,10 @@
 """A snapshot cut into an outline and one part per region, so that a page reads only its share."""
 
-import hashlib
-import json
 import zlib
-from functools import cached_property
 from typing import Literal, Self
 
 from curation.codebook import Codebook
-from curation.content import Data, TimelineData
+from curation.content import Data, TimelineData, checksum_of
 from curation.periods import Window
 from curation.snapshot import RegionData, SeriesData, Snapshot, StudyData
 
@@ -50,20 +47,25 @@ class RegionPart(Data):
     timelines: dict[str, TimelineData]
     counts: dict[str, SeriesData]
 
-    @cached_property
-    def _canonical(self) -> bytes:
-        return json.dumps(self.as_json(), sort_keys=True).encode()
-
     @property
-    def digest(self) -> str:
-        return hashlib.sha256(self._canonical).hexdigest()
+    def checksum(self) -> str:
+        return part_checksum(
+            self.region,
+            {npi: data.checksum for npi, data in self.timelines.items()},
+            {name: series.checksum for name, series in self.counts.items()},
+        )
 
     def pack(self) -> bytes:
-        return zlib.compress(self._canonical, 1)
+        return zlib.compress(self.model_dump_json(exclude_defaults=True).encode(), 1)
 
     @classmethod
     def unpack(cls, stored: bytes) -> Self:
         return cls.model_validate_json(zlib.decompress(stored))
+
+
+def part_checksum(region: RegionData, timelines: dict[str, str], counts: dict[str, str]) -> str:
+    """Made from the checksums of its timelines and series, so the draft's needs no content."""
+    return checksum_of([region.as_json(), timelines, counts])
 
 
 def parts_of(snapshot: Snapshot) -> list[RegionPart]:

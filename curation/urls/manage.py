@@ -26,7 +26,6 @@ of_a_study: list[URLPattern | URLResolver] = [
     path("settings/", settings.study_settings, name="study_settings"),
     path("dashboard/", dashboard.dashboard, name="dashboard"),
     path("agreement/", agreement.agreement, name="agreement"),
-    path("agreement/figures/", agreement.agreement_figures, name="agreement_figures"),
     path("history/", history.study_history, name="study_history"),
     path("history/<int:pk>/", history.change_detail, name="change_detail"),
     path("codebook/", codebook.codebook, name="codebook"),

@@ -1,9 +1,7 @@
 """What to do next: a collector's open rounds, and the reviewers' queue of conflicts."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from functools import cache
-from itertools import pairwise
+from collections import Counter
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from django.db.models import Case, Exists, OuterRef, Q, QuerySet, Value, When
@@ -12,10 +10,7 @@ from django.db.models.functions import Coalesce
 from curation.access import Actor
 from curation.impact import what_matters
 from curation.models import Entry, Round, RoundKind, Study, Timeline
-from curation.periods import NOT_IN_FORCE, State
-
-# The positions of a period's first day and of the day after its last, and its state.
-Stretch = tuple[int, int, State]
+from curation.models.tallies import STATE_FIELDS, StatePair, states_in
 
 
 def narrowed(
@@ -85,25 +80,19 @@ def conflict_queue(
     actor: Actor, *, npi: str = "", region: str = "", status: str = Timeline.Status.IN_CONFLICT
 ) -> list[Dispute]:
     """Those that would change a feature matrix on most days come first."""
-    disputed = Timeline.objects.filter(pk__in=actor.conflicts().values("timeline"), status=status)
-    timelines = narrowed(disputed, npi=npi, region=region)
-    days_of = cache(actor.study.window.slice)  # The same dates recur in region after region.
-    stretches: dict[tuple[int, str], list[Stretch]] = defaultdict(list)
-    entries = Entry.objects.filter(round__timeline__in=timelines).order_by()
-    for pk, kind, start, end, value, households in entries.values_list(
-        "round__timeline", "round__kind", "start", "end", "value", "households"
-    ):
-        covered = days_of(start, end)
-        stretches[pk, kind].append((covered.start, covered.stop, State(value, households)))
-
+    disputed = narrowed(actor.study.timelines.filter(status=status), npi=npi, region=region)
+    pairs = StatePair.objects.filter(tally__in=actor.tallies().filter(timeline__in=disputed))
     matters = what_matters(actor.study)
-    queue = []
-    for pk, code in timelines.values_list("pk", "definition__code"):
-        days = feature_days = 0
-        for length, one, other in _disagreements(stretches[pk, "first"], stretches[pk, "second"]):
-            days += length
-            feature_days += length * matters(code, one, other)
-        queue.append(Dispute(pk, days, feature_days))
+    days: Counter[int] = Counter()
+    feature_days: Counter[int] = Counter()
+    for pk, code, length, *states in pairs.values_list(
+        "tally", "tally__timeline__definition__code", "days", *STATE_FIELDS
+    ):
+        one, other = states_in(states)
+        if one != other:
+            days[pk] += length
+            feature_days[pk] += length * matters(code, one, other)
+    queue = [Dispute(pk, days[pk], feature_days[pk]) for pk in days]
     return sorted(queue, key=lambda d: (-d.feature_days, -d.days, d.timeline))
 
 
@@ -116,21 +105,3 @@ def next_dispute(queue: Sequence[Dispute], after: int | None = None) -> int | No
 def _following(ids: list[int], current: int) -> list[int]:
     position = ids.index(current)
     return ids[position + 1 :] + ids[:position]
-
-
-def _disagreements(
-    ours: list[Stretch], theirs: list[Stretch]
-) -> Iterator[tuple[int, State, State]]:
-    """The length and both states of each stretch that differs, without laying out every day."""
-    cuts = sorted({day for first, stop, _ in ours + theirs for day in (first, stop)})
-    for first, stop in pairwise(cuts):
-        one, other = _state_on(first, ours), _state_on(first, theirs)
-        if one != other:
-            yield stop - first, one, other
-
-
-def _state_on(day: int, stretches: list[Stretch]) -> State:
-    for first, stop, state in stretches:
-        if first <= day < stop:
-            return state
-    return NOT_IN_FORCE

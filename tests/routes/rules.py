@@ -39,7 +39,7 @@ PAGES = (
     | each("my_work", "collector")
     | each("round_edit round_save round_submit round_skip entry_apply", "collector", "own round")
     | each("source_list", "collector reviewer", "timeline", query={"q": "example"})
-    | each("dashboard agreement agreement_figures conflict_list", "reviewer")
+    | each("dashboard agreement conflict_list", "reviewer")
     | each("finding_list study_check finding_waive", "reviewer")
     | each("conflict_resolve resolution_preview resolution_submit", "reviewer", "timeline")
     | each("conflict_skip change_restore timeline_reopen", "reviewer", "timeline")

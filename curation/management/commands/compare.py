@@ -3,8 +3,9 @@ from argparse import ArgumentParser
 from typing import Any
 
 from curation.access import Actor
+from curation.agreement import NEAR_DAYS, Agreement
 from curation.commands import NpidbCommand
-from curation.managing.agreement import NEAR_DAYS, Agreement, Report, agreement_of
+from curation.managing.agreement import Report, agreement_of
 from curation.wording import counted
 
 COLUMNS = {

@@ -4,19 +4,14 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from curation.access import Actor
-from curation.managing.agreement import NEAR_DAYS, agreement_of
+from curation.agreement import NEAR_DAYS
+from curation.managing.agreement import agreement_of
 from curation.models import Role
 from curation.views.decorators import study_view
 
 
 @study_view(Role.REVIEWER)
 def agreement(request: HttpRequest, actor: Actor) -> HttpResponse:
-    return render(request, "manage/agreement.html")
-
-
-@study_view(Role.REVIEWER)
-def agreement_figures(request: HttpRequest, actor: Actor) -> HttpResponse:
-    """Loaded after its page, because it reads every entry of both rounds."""
     report = agreement_of(actor)
     names = dict(actor.study.definitions.values_list("code", "name"))
     context = {
@@ -26,4 +21,4 @@ def agreement_figures(request: HttpRequest, actor: Actor) -> HttpResponse:
         "near_days": NEAR_DAYS,
         "has_open_rounds": actor.open_rounds().exists(),
     }
-    return render(request, "manage/_agreement_figures.html", context)
+    return render(request, "manage/agreement.html", context)

@@ -8,7 +8,7 @@ from django.shortcuts import render
 from curation.access import Actor
 from curation.errors import NotFound
 from curation.models import Role
-from curation.releases.reading import Difference, Edition
+from curation.releases.differences import Difference, Edition
 from curation.views.decorators import public_view, study_view
 from curation.views.rendering import page_of
 
@@ -35,7 +35,7 @@ def release_difference(request: HttpRequest, actor: Actor, number: int) -> HttpR
 
 @study_view(Role.MANAGER)
 def draft_difference(request: HttpRequest, actor: Actor) -> HttpResponse:
-    """Reading the whole draft takes a while, so the page asks for the difference separately."""
+    """The page asks for the difference separately, as does the one that cuts a release."""
     latest = actor.release()
     if "HX-Request" not in request.headers:
         return render(request, "releases/draft_difference.html", {"latest": latest})

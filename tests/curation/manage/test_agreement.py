@@ -7,8 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sklearn.metrics import accuracy_score, cohen_kappa_score
 
-from curation.actions.review import request_third_round
-from curation.managing.agreement import Agreement, agreement_of
+from curation.actions.review import reopen_round, request_third_round
+from curation.actions.study_settings import change_settings
+from curation.agreement import Agreement
+from curation.managing.agreement import agreement_of
 from curation.periods import State, Window, daily_states, periods_from
 from tests.fixtures.studies import client_of, join, submit, timeline_of
 from tests.helpers import entry
@@ -61,11 +63,29 @@ def test_a_pairs_kappa_follows_the_people_whichever_round_they_entered(
 
 def test_a_timeline_is_left_out_for_whoever_is_blind_to_it(manager, conflicted_timeline):
     timeline, third = conflicted_timeline, join(manager, "third", "collector", "reviewer")
-    assert "96.70%" in client_of(third).get("/studies/autumn/agreement/figures/").text
+    assert "96.70%" in client_of(third).get("/studies/autumn/agreement/").text
     request_third_round(
         actor=manager, timeline=timeline, version=timeline.version, collector=third.user, reason="?"
     )
-    assert "Nothing to compare" in client_of(third).get("/studies/autumn/agreement/figures/").text
+    assert "Nothing to compare" in client_of(third).get("/studies/autumn/agreement/").text
+
+
+def test_agreement_follows_a_change_of_window(manager, study, collector, second_collector):
+    for kind, person in (("first", collector), ("second", second_collector)):
+        submit(timeline_of(study), kind, person, entry("2020-10-05", "2020-10-20"))
+    assert (agreement_of(manager).overall.days, agreement_of(manager).overall.changes) == (91, 4)
+    change_settings(actor=manager, end=date(2020, 10, 10), confirmed=True)
+    overall = agreement_of(manager).overall
+    assert (overall.days, overall.changes) == (len(manager.study.window), 2)
+
+
+def test_a_reopened_round_no_longer_counts(manager, conflicted_timeline):
+    assert agreement_of(manager).overall.timelines == 1
+    timeline = conflicted_timeline
+    reopen_round(
+        actor=manager, timeline=timeline, version=timeline.version, kind="second", reason="Check."
+    )
+    assert agreement_of(manager).overall.timelines == 0
 
 
 def test_compare_prints_conflicts_and_agreement(conflicted_timeline, capsys):

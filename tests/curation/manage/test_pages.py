@@ -13,7 +13,7 @@ from tests.fixtures.browser import serious_accessibility_faults
 from tests.fixtures.studies import client_of, join, open_round, submit, timeline_of
 
 FOR_MEMBERS = ["codebook/", "codebook.json", "regions/"]
-FOR_REVIEWERS = ["dashboard/", "agreement/", "agreement/figures/"]
+FOR_REVIEWERS = ["dashboard/", "agreement/"]
 FOR_MANAGERS = [
     "settings/",
     "history/",

@@ -10,7 +10,8 @@ from curation.actions.regions import save_regions
 from curation.actions.releases import create_release, set_release_public
 from curation.errors import Forbidden, NotFound, Refusal
 from curation.periods import UNKNOWN
-from curation.releases.reading import Difference, Edition, released_region
+from curation.releases.differences import Difference, Edition
+from curation.releases.reading import released_region
 from curation.snapshot import RegionData, SeriesData
 from tests.curation.checks.helpers import BRIEF, break_a_strict_rule, put
 from tests.fixtures.studies import join, open_round
@@ -116,5 +117,8 @@ def test_the_difference_says_in_words_what_changed_before_and_after_cutting(mana
         "C curfew: Now known.",
         "D: The region was added, with 0 of its timelines known.",
     ]
-    assert sentences(first, Edition.of_draft(manager)) == expected
-    assert sentences(first, Edition.of_release(create_release(actor=manager))) == expected
+    draft = Edition.of_draft(manager)
+    assert sentences(first, draft) == expected
+    second = Edition.of_release(create_release(actor=manager))
+    assert sentences(first, second) == expected
+    assert (draft.outline, draft.checksums) == (second.outline, second.checksums)
