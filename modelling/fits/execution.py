@@ -46,6 +46,7 @@ def run_here(fit: Fit, listener: Listener = lambda _: None) -> Fit:
         if fit.progress:
             listener(Progress(**fit.progress))
         time.sleep(SECONDS_BETWEEN_REPORTS)
+        jobs.recover()  # Should that worker die, nobody else may be left to notice.
 
 
 def _attempt(lease: jobs.Lease[Fit], listener: Listener = lambda _: None) -> dict[str, Any]:

@@ -1,4 +1,5 @@
 import errno
+import time
 from datetime import timedelta
 from unittest.mock import patch
 
@@ -152,6 +153,15 @@ def test_every_way_of_finishing_is_announced(analyst, queued_fit, replayed_sampl
     assert announced(lambda: cancel_fit(actor=analyst, fit=cancelled)) == ["cancelled"]
     assert announced(jobs.recover) == ["failed"]
     assert Fit.objects.get(pk=dropped.pk).error == "Its worker stopped. Gave up after 3 attempts."
+
+
+def test_a_command_takes_over_a_fit_whose_only_worker_has_died(queued_fit, replayed_sampler):
+    an_hour_ago = timezone.now() - timedelta(hours=1)
+    Fit.objects.update(status="running", attempts=1, heartbeat_at=an_hour_ago)
+    with patch("modelling.fits.execution.time", wraps=time) as clock:
+        clock.sleep.side_effect = [None, TimeoutError("It is still waiting.")]
+        fit = run_here(queued_fit)
+    assert (fit.status, fit.attempts) == ("succeeded", 2)
 
 
 def test_of_a_long_queue_only_the_first_message_is_repeated(analyst, queued_fit):
