@@ -100,7 +100,8 @@ def cancel_sweep(*, actor: Actor, sweep: Sweep) -> Sweep:
     _set(sweep, status=Sweep.Status.CANCELLED, finished_at=timezone.now())
     jobs.cancel(Fit.objects.filter(pk__in=sweep.conditions.values("fit")))
     if not sweep.base.sweeps.filter(status__in=UNFINISHED).exists():
-        jobs.cancel(Fit.objects.filter(pk=sweep.base_id, background=True))
+        # Not a person's own fit, nor another sweep's condition.
+        jobs.cancel(Fit.objects.filter(pk=sweep.base_id, background=True, listed=True))
     record(actor, "cancelled", subject=str(sweep))
     return sweep
 

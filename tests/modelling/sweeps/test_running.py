@@ -117,6 +117,13 @@ def test_cancelling_stops_the_sweeps_own_base_fit_but_not_a_persons(analyst, bas
     }
 
 
+def test_cancelling_spares_a_base_fit_that_is_another_sweeps_condition(analyst, finished_fit):
+    first = swept(analyst, finished_fit)
+    queue_conditions(first.pk)
+    cancel_sweep(actor=analyst, sweep=swept(analyst, first.conditions.first().fit))
+    assert statuses(first) == ["queued"] * 2
+
+
 def test_only_failed_conditions_are_run_again(analyst, finished_fit, replayed_sampler):
     sweep = swept(analyst, finished_fit)
     queue_conditions(sweep.pk)
