@@ -59,7 +59,10 @@ def sweep_validation(request: HttpRequest, actor: Actor, pk: int) -> HttpRespons
         recovered=sum(row.covered for row in recovery),
         scores=scores,
         mean_error=scores and sum(row.error for row in scores) / len(scores),
-        subsets=[(row, results.base.labels[row.effect]) for row in validation.subsets(results)],
+        subsets=[
+            (row, results.base.labels.get(row.effect, row.effect))
+            for row in validation.subsets(results)
+        ],
     )
 
 

@@ -1,6 +1,7 @@
 """What is made of a sweep's fits, on the pages and in the tables."""
 
 import io
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -78,6 +79,15 @@ def test_held_out_coverage_is_pooled_by_the_number_of_counts(known_sweep):
 def test_counts_are_simulated_with_the_base_fits_medians(known_sweep):
     [curfew] = (row for row in validation.recovery(Results(known_sweep)) if row.effect == "curfew")
     assert (curfew.truth, curfew.median) == (20, 90)
+
+
+def test_subsets_may_differ_in_an_effect_that_the_base_fit_lacks(analyst, finished_fit):
+    placebos = analysis("recipe.timing.placebo_seed", 1, 2, kind="subsets")
+    sweep = run_sweep_here(swept(analyst, finished_fit, grid(placebos)))
+    draws = pd.DataFrame({"chain": 0, "draw": range(5), "placebo": range(5)})
+    with patch.object(validation, "draws_of", return_value=draws):
+        page = client_of(analyst).get(f"{sweep.get_absolute_url()}validation/")
+    assert [title for _, title in page.context["subsets"]] == ["placebo"]
 
 
 def test_the_pages_show_what_failed_or_did_not_converge(analyst, known_sweep):
