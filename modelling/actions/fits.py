@@ -63,19 +63,28 @@ def start_fit(*, actor: Actor, name: str = "", **choices: Any) -> Fit:
     return queue_fit(actor=actor, plan=plan_fit(actor=actor, **choices), name=name)
 
 
-def run_fit_again(*, actor: Actor, fit: Fit, name: str | None = None, **changes: Any) -> Fit:
-    """Queue a new fit like this one, frozen recipe and all, but for `changes` to its choices."""
+def plan_fit_again(*, actor: Actor, fit: Fit, **choices: Any) -> FitPlan:
+    """As `plan_fit`, with the fit's model, release, frozen recipe and changes to the data."""
     require_readable(actor, fit)
-    choices = {
-        "model": fit.model,
-        "release": fit.release,
-        "recipe": fit.plan.recipe,
-        "data_changes": fit.data_changes,
-        **changes,
-        "settings": flattened(fit.settings) | flattened(changes.get("settings") or {}),
-        "sampler": {**fit.sampler, **(changes.get("sampler") or {})},
-    }
-    return start_fit(actor=actor, name=fit.name if name is None else name, **choices)
+    recipe = fit.plan.recipe
+    if "leave_out_unknown" in choices:
+        recipe = recipe.changed({"regions.leave_out_unknown": choices["leave_out_unknown"]})
+    own = {"release": fit.release, "recipe": recipe}
+    plan = plan_fit(actor=actor, model=fit.model, data_changes=fit.data_changes, **own | choices)
+    # Blinding goes by release, and an earlier one may lack the timelines that the round is of.
+    if fit.shows_rounds and plan.release != fit.release:
+        raise Refusal(
+            f"{fit} has one round's data, so it can run again only on release {fit.release.number}."
+        )
+    return plan
+
+
+def run_fit_again(*, actor: Actor, fit: Fit, name: str | None = None, **changes: Any) -> Fit:
+    """Queue a new fit like this one, settings and all, but for `changes` to its choices."""
+    changes["settings"] = flattened(fit.settings) | flattened(changes.get("settings") or {})
+    changes["sampler"] = {**fit.sampler, **(changes.get("sampler") or {})}
+    plan = plan_fit_again(actor=actor, fit=fit, **changes)
+    return queue_fit(actor=actor, plan=plan, name=fit.name if name is None else name)
 
 
 def queue_fit(

@@ -7,7 +7,7 @@ from django import forms
 
 from curation.access import Actor
 from modelling.actions.delays import delays_of
-from modelling.actions.fits import LONGEST_NAME, plan_fit
+from modelling.actions.fits import LONGEST_NAME, plan_fit, plan_fit_again
 from modelling.actions.recipes import recipe_choices
 from modelling.fits.plans import SAMPLER, FitPlan, flattened
 from modelling.fits.settings_form import SettingsForm
@@ -55,19 +55,15 @@ class FitForm(SettingsForm):
 
     def plan(self) -> FitPlan:
         settings, sampler = self.changes()
-        recipe, leave_out = self.cleaned_data["recipe"], self.cleaned_data["leave_out_unknown"]
-        if self.earlier and recipe == FROZEN_RECIPE:
-            recipe = self.earlier.plan.recipe.changed({"regions.leave_out_unknown": leave_out})
-        return plan_fit(
-            actor=self.actor,
-            model=self.info.name,
-            release=self.cleaned_data["release"],
-            recipe=recipe,
-            settings=settings,
-            sampler=sampler,
-            leave_out_unknown=leave_out,
-            data_changes=self.earlier.data_changes if self.earlier else (),
-        )
+        choices = {
+            key: self.cleaned_data[key] for key in ("release", "recipe", "leave_out_unknown")
+        }
+        choices |= {"settings": settings, "sampler": sampler}
+        if self.earlier is None:
+            return plan_fit(actor=self.actor, model=self.info.name, **choices)
+        if choices["recipe"] == FROZEN_RECIPE:
+            del choices["recipe"]
+        return plan_fit_again(actor=self.actor, fit=self.earlier, **choices)
 
 
 def usable_delays(actor: Actor, info: ModelInfo) -> list[tuple[Delay, dict[str, float]]]:

@@ -59,9 +59,8 @@ class FitPlan:
 
     @property
     def regions(self) -> list[tuple[str, str]]:
-        """The code and name of each region in the matrix."""
-        units = self.outcome.units
-        return [(code, units[code].region.name) for code in self.matrix.regions]
+        """The label and name of each region in the matrix."""
+        return [(label, self.outcome.units[label].name) for label in self.matrix.regions]
 
     @property
     def simulated(self) -> bool:

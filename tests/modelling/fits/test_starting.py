@@ -99,6 +99,21 @@ def test_running_again_changes_only_what_is_asked(analyst, fit_release):
     assert again.sampler == first.sampler | {"seed": 1}
 
 
+def test_running_again_can_take_back_the_choice_to_leave_regions_out(manager):
+    release_for_fits(manager, unknown=[("B", "curfew")])
+    first = start_fit(actor=manager, model="sharma", leave_out_unknown=True)
+    assert run_fit_again(actor=manager, fit=first).regions == first.regions
+    with pytest.raises(Refusal, match="unknown in B"):
+        run_fit_again(actor=manager, fit=first, leave_out_unknown=False)
+
+
+def test_a_region_that_is_drawn_twice_is_named_apart(analyst, fit_release):
+    recipe = choose_recipe(analyst, model="sharma").changed({"regions.resample_seed": 2})
+    names = dict(start_fit(actor=analyst, model="sharma", recipe=recipe).regions)
+    assert any(label.endswith(" #2") for label in names)
+    assert len(set(names.values())) == 3
+
+
 def test_only_the_same_plan_finds_a_finished_fit_to_reuse(analyst, finished_fit):
     plan = plan_fit(actor=analyst, model="sharma", sampler=QUICK | {"device": "cpu"})
     assert identical_fit(analyst, plan) == finished_fit

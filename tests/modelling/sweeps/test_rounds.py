@@ -6,7 +6,7 @@ from curation.actions.releases import create_release
 from curation.actions.review import reopen_round, resolve_conflicts
 from curation.actions.rounds import submit_round
 from curation.content import Decision
-from curation.errors import Forbidden
+from curation.errors import Forbidden, Refusal
 from modelling.actions.fits import plan_fit, run_fit_again
 from modelling.actions.sweeps import plan_sweep, start_sweep
 from modelling.fits.reading import find_fit, matrix_of
@@ -99,6 +99,20 @@ def test_an_analyst_sees_a_rounds_effects_but_not_its_data(analyst, sweep, repla
     assert client_of(analyst).get(f"{fit.get_absolute_url()}features.csv").status_code == 403
     with pytest.raises(Forbidden):
         run_fit_again(actor=analyst, fit=fit)
+
+
+def test_a_rounds_data_cannot_move_to_a_release_that_does_not_blind_its_readers(
+    manager, sweep, replayed_sampler
+):
+    fit = run_sweep_here(sweep).conditions.first().fit
+    assert run_fit_again(actor=manager, fit=fit, release="latest").data_changes == fit.data_changes
+    with pytest.raises(Refusal, match="only on release 2"):
+        run_fit_again(actor=manager, fit=fit, release=1, leave_out_unknown=True)
+
+    client, again = client_of(manager), f"/studies/autumn/fits/new/?again={fit.pk}"
+    shown = {field.name: field.value() for field in client.get(again).context["form"]}
+    moved = {name: value for name, value in shown.items() if value is not None} | {"release": 1}
+    assert "only on release 2" in client.post(again, moved).text
 
 
 def test_someone_whose_round_is_reopened_sees_nothing_of_the_sweep(
