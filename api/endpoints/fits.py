@@ -10,7 +10,6 @@ from api.operations import Endpoint, operation
 from api.serializers import fits as s
 from api.serializers.base import Page, Paging
 from curation.access import Actor
-from curation.errors import NotFound
 from curation.models import Role
 from curation.reading.limits import require_few_bytes
 from modelling.actions import delays, fits
@@ -55,9 +54,7 @@ class Comparison(Endpoint):
     @operation("fits", Role.ANALYST, file="text/csv")
     def get(self, query: s.FitsToCompare) -> HttpResponse:
         """The effects of several fits, side by side."""
-        found = [reading.find_fit(self.actor, pk) for pk in dict.fromkeys(query.fit)]
-        for fit in found:
-            fit.require_results()
+        found = reading.compared_fits(self.actor, query.fit)
         return downloads.csv_response(
             tables.comparison_table(found), tables.file_stem(found, "comparison")
         )
@@ -66,12 +63,7 @@ class Comparison(Endpoint):
 class FitEndpoint(Endpoint):
     @cached_property
     def actor(self) -> Actor:
-        """A stranger cannot tell another study's fit from one that does not exist."""
-        pk, user = self.kwargs["id"], self.request.user
-        own = Fit.objects.filter(pk=pk, release__study__memberships__user=user.pk)
-        if slug := own.values_list("release__study__slug", flat=True).first():
-            return Actor.member(user, slug)
-        raise NotFound(f"There is no fit {pk}.")
+        return reading.actor_for_fit(self.request.user, self.kwargs["id"])
 
     @cached_property
     def fit(self) -> Fit:

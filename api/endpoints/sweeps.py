@@ -9,7 +9,6 @@ from api.operations import Endpoint, operation
 from api.serializers import sweeps as s
 from api.serializers.base import Page, Paging
 from curation.access import Actor
-from curation.errors import NotFound
 from curation.models import Role
 from modelling.actions import sweeps
 from modelling.actions.fits import plan_fit
@@ -33,11 +32,10 @@ class PresetList(Endpoint):
 class SweepList(Endpoint):
     @operation("sweeps", Role.ANALYST)
     def get(self, query: Paging) -> Page[s.SweepListing]:
-        found = reading.visible_sweeps(self.actor).defer("base__summary", "base__regions")
         return Page[s.SweepListing].of(
             self.request,
             query,
-            found,
+            reading.visible_sweeps(self.actor),
             lambda rows: map(s.SweepListing.model_validate, reading.tallies(rows)),
         )
 
@@ -59,12 +57,7 @@ class Preview(Endpoint):
 class SweepEndpoint(Endpoint):
     @cached_property
     def actor(self) -> Actor:
-        """A stranger cannot tell another study's sweep from one that does not exist."""
-        pk, user = self.kwargs["id"], self.request.user
-        own = Sweep.objects.filter(pk=pk, base__release__study__memberships__user=user.pk)
-        if slug := own.values_list("base__release__study__slug", flat=True).first():
-            return Actor.member(user, slug)
-        raise NotFound(f"There is no sweep {pk}.")
+        return reading.actor_for_sweep(self.request.user, self.kwargs["id"])
 
     @cached_property
     def sweep(self) -> Sweep:

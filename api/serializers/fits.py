@@ -5,6 +5,7 @@ from pydantic import Field
 
 from api.serializers.base import Id, In, Out, Paging, at
 from curation.reading.dates import DateOrder
+from modelling.fits.reading import MOST_COMPARED
 from modelling.inference.line_list import FittedDelay, Outcome
 from modelling.inference.results import Coverage, Diagnostics, Effect, Scenario, Seconds
 
@@ -110,7 +111,7 @@ class FitScenario(Scenario, frozen=True):
 
 
 class FitsToCompare(In):
-    fit: list[Id] = Field(min_length=2, max_length=100)
+    fit: list[Id] = Field(description=f"Repeat it for each of 2 to {MOST_COMPARED} fits.")
 
 
 class Delay(Out):

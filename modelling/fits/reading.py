@@ -1,21 +1,24 @@
 """Finding the fits that someone may see, and reading their results."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import pandas as pd
-from django.db.models import Min, QuerySet
+from django.contrib.auth.models import AnonymousUser, User
+from django.db.models import QuerySet
 
 from curation.access import Actor
-from curation.errors import NotFound
-from curation.models import Role
+from curation.errors import NotFound, Refusal
+from curation.models import Role, Study
+from modelling.figures.style import COLOURS
 from modelling.fits.plans import FitPlan, refusing
 from modelling.inference import results
 from modelling.inference.job import MATRIX_FILE
 from modelling.inference.matrix import FeatureMatrix
 from modelling.models.fits import Fit
 
+MOST_COMPARED = len(COLOURS)
 CAVEAT = (
     "Effects are observational: they credit each measure with what followed it, including "
     "changes in behaviour and in anything else that came at the same time."
@@ -25,9 +28,7 @@ CAVEAT = (
 def visible_fits(actor: Actor) -> QuerySet[Fit]:
     """Listed or not, without those of a release that holds the answer to an open round."""
     actor.require(Role.ANALYST)
-    blind_from = actor.open_rounds().aggregate(first=Min("timeline__first_release"))["first"]
-    fits = _fits_of(actor)
-    return fits if blind_from is None else fits.filter(release__number__lt=blind_from)
+    return _fits_of(actor).filter(release__in=actor.readable_releases())
 
 
 def find_fit(actor: Actor, pk: int | str) -> Fit:
@@ -37,6 +38,30 @@ def find_fit(actor: Actor, pk: int | str) -> Fit:
         raise NotFound(f"{actor.study} has no fit {pk}.")
     require_readable(actor, fit)
     return fit
+
+
+def compared_fits(actor: Actor, ids: Iterable[int | str]) -> list[Fit]:
+    """Finished fits to set side by side, oldest first."""
+    distinct = set(ids)
+    if not 2 <= len(distinct) <= MOST_COMPARED:
+        raise Refusal(f"Choose from 2 to {MOST_COMPARED} finished fits to compare them.")
+    fits = sorted((find_fit(actor, pk) for pk in distinct), key=lambda fit: fit.pk)
+    for fit in fits:
+        fit.require_results()
+    return fits
+
+
+def actor_for_fit(user: User | AnonymousUser | None, pk: int) -> Actor:
+    """The person, or with None a command, in the study that has this fit.
+
+    A stranger cannot tell another study's fit from one that does not exist.
+    """
+    studies = Study.objects.filter(releases__in=Fit.objects.filter(pk=pk).values("release"))
+    if user is not None:
+        studies = studies.filter(memberships__user=user.pk)
+    if (study := studies.first()) is None:
+        raise NotFound(f"There is no fit {pk}.")
+    return Actor.command(study) if user is None else Actor.member(user, study.slug)
 
 
 def require_readable(actor: Actor, fit: Fit) -> None:

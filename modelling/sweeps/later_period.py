@@ -12,7 +12,7 @@ import pandas as pd
 from django.db.models import QuerySet
 
 from curation.access import Actor
-from curation.errors import Forbidden, NotFound, Refusal
+from curation.errors import Forbidden, Refusal
 from curation.models import Study
 from modelling.fits import reading
 from modelling.fits.plans import refusing
@@ -113,29 +113,19 @@ def later_fits(actor: Actor) -> QuerySet[Fit]:
 
 def earlier_fits(actor: Actor) -> list[Fit]:
     """The newest of each study in which the person is an analyst."""
+    if actor.user is None:
+        return []
     fits: list[Fit] = []
     for study in Study.objects.filter(memberships__user=actor.user).distinct().order_by("slug"):
         with suppress(Forbidden):
-            fits += _finished(_acting_in(actor, study.slug), EARLIER_MODELS)
+            fits += _finished(Actor.member(actor.user, study.slug), EARLIER_MODELS)
     return fits
 
 
 def find_earlier_fits(actor: Actor, ids: Iterable[int]) -> list[Fit]:
-    """A stranger cannot tell another study's fit from one that does not exist."""
-    known = Fit.objects.all()
-    if actor.user:
-        known = known.filter(release__study__memberships__user=actor.user)
-    fits = []
-    for pk in dict.fromkeys(ids):
-        slug = known.filter(pk=pk).values_list("release__study__slug", flat=True).first()
-        if slug is None:
-            raise NotFound(f"There is no fit {pk}.")
-        fits.append(reading.find_fit(_acting_in(actor, slug), pk))
-    return fits
-
-
-def _acting_in(actor: Actor, slug: str) -> Actor:
-    return Actor.member(actor.user, slug) if actor.user else Actor.command(slug)
+    return [
+        reading.find_fit(reading.actor_for_fit(actor.user, pk), pk) for pk in dict.fromkeys(ids)
+    ]
 
 
 def _finished(actor: Actor, models: Sequence[str]) -> QuerySet[Fit]:

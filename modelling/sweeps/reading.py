@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from statistics import fmean
 
+from django.contrib.auth.models import AnonymousUser, User
 from django.db.models import Count, QuerySet
 
 from curation.access import Actor
@@ -14,7 +15,6 @@ from modelling.fits.reading import visible_fits
 from modelling.models.sweeps import Condition, Sweep
 
 Status = Sweep.Status
-LARGEST_ID = 10**18
 
 
 @dataclass
@@ -67,16 +67,26 @@ class Tally:
 
 
 def visible_sweeps(actor: Actor) -> QuerySet[Sweep]:
-    return _sweeps_of(actor).filter(base__in=visible_fits(actor).values("pk"))
+    """For lists, so without the base fits' results."""
+    sweeps = _sweeps_of(actor).filter(base__in=visible_fits(actor).values("pk"))
+    return sweeps.defer("base__summary", "base__regions")
 
 
 def find_sweep(actor: Actor, pk: int) -> Sweep:
     actor.require(Role.ANALYST)
-    sweep = _sweeps_of(actor).filter(pk=pk).first() if pk < LARGEST_ID else None
+    sweep = _sweeps_of(actor).filter(pk=pk).first()
     if sweep is None:
         raise NotFound(f"{actor.study} has no sweep {pk}.")
     actor.require_readable(sweep.base.release)
     return sweep
+
+
+def actor_for_sweep(user: User | AnonymousUser, pk: int) -> Actor:
+    """A stranger cannot tell another study's sweep from one that does not exist."""
+    own = Sweep.objects.filter(pk=pk, base__release__study__memberships__user=user.pk)
+    if slug := own.values_list("base__release__study__slug", flat=True).first():
+        return Actor.member(user, slug)
+    raise NotFound(f"There is no sweep {pk}.")
 
 
 def tallies(sweeps: Iterable[Sweep]) -> list[Tally]:

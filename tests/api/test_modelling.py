@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from modelling.actions.fits import run_fit_again
+from modelling.fits.execution import run_here
 from modelling.models.fits import Fit
 from tests.fixtures.api import Script
 from tests.fixtures.fits import QUICK
@@ -69,6 +71,18 @@ def test_a_posterior_is_served_in_every_form(analyst, finished_fit):
     assert scenario["warnings"]
     assert "converged" in script.get(f"{address}draws.csv")["Npidb-Warnings"]
     assert b"<svg" in script.get(f"{address}effects.svg").content
+
+
+def test_fits_are_compared_under_the_same_rule_as_on_the_pages(analyst, finished_fit):
+    script, other = Script(analyst), run_here(run_fit_again(actor=analyst, fit=finished_fit))
+
+    def compare(*ids):
+        return script.get("fits/comparison.csv?" + "&".join(f"fit={pk}" for pk in ids))
+
+    table = pd.read_csv(io.BytesIO(compare(other.pk, finished_fit.pk).getvalue()))
+    assert table["fit"].unique().tolist() == [finished_fit.pk, other.pk]
+    for ids in ([other.pk, other.pk], range(1, 9)):
+        assert "from 2 to 7" in compare(*ids).json()["error"]["message"]
 
 
 def test_a_delay_is_fitted_from_a_line_list(analyst):

@@ -2,6 +2,7 @@ from modelling.models.sweeps import Sweep
 from modelling.sweeps.running import run_sweep_here
 from tests.fixtures.api import Script
 from tests.fixtures.fits import QUICK
+from tests.fixtures.studies import client_of
 from tests.fixtures.sweeps import R0_GRID
 
 
@@ -29,3 +30,10 @@ def test_a_script_previews_starts_and_reads_a_sweep(
     assert script.ok("post", "sweeps/preview/", again)["cost"]["fits"] == 0
     assert script.post("sweeps/", again | {"chains": 1}).status_code == 400
     assert Script(stranger).get(address).status_code == 404
+
+
+def test_an_id_too_large_for_the_database_is_not_found(analyst):
+    vast = 10**30
+    for address in (f"/api/v1/fits/{vast}/", f"/api/v1/sweeps/{vast}/"):
+        assert Script(analyst).get(address).status_code == 404
+    assert client_of(analyst).get(f"/studies/autumn/sweeps/{vast}/").status_code == 404

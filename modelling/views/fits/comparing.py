@@ -4,21 +4,16 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from curation.access import Actor
-from curation.errors import Refusal
 from curation.models import Role
 from curation.views.decorators import study_view
 from modelling.figures.serving import figure_response
-from modelling.figures.style import COLOURS
 from modelling.fits import drawings, provenance, reading, tables
-from modelling.models.fits import Fit
 from modelling.views.fits.downloads import csv_response
-
-MOST_COMPARED = len(COLOURS)
 
 
 @study_view(Role.ANALYST)
 def fit_comparison(request: HttpRequest, actor: Actor) -> HttpResponse:
-    fits = _compared(request, actor)
+    fits = reading.compared_fits(actor, request.GET.getlist("fit"))
     by_name = [{effect.name: effect for effect in fit.result.effects} for fit in fits]
     labels = {
         name: fit.labels[name] for fit, own in zip(fits, by_name, strict=True) for name in own
@@ -38,7 +33,7 @@ def fit_comparison(request: HttpRequest, actor: Actor) -> HttpResponse:
 
 @study_view(Role.ANALYST)
 def comparison_figure(request: HttpRequest, actor: Actor, image_format: str) -> HttpResponse:
-    fits = _compared(request, actor)
+    fits = reading.compared_fits(actor, request.GET.getlist("fit"))
     return figure_response(
         request,
         lambda: drawings.comparison(fits),
@@ -51,15 +46,5 @@ def comparison_figure(request: HttpRequest, actor: Actor, image_format: str) -> 
 
 @study_view(Role.ANALYST)
 def comparison_table(request: HttpRequest, actor: Actor) -> HttpResponse:
-    fits = _compared(request, actor)
+    fits = reading.compared_fits(actor, request.GET.getlist("fit"))
     return csv_response(tables.comparison_table(fits), tables.file_stem(fits, "comparison"))
-
-
-def _compared(request: HttpRequest, actor: Actor) -> list[Fit]:
-    ids = set(request.GET.getlist("fit"))
-    if not 2 <= len(ids) <= MOST_COMPARED:
-        raise Refusal(f"Tick from 2 to {MOST_COMPARED} finished fits to compare them.")
-    fits = sorted((reading.find_fit(actor, pk) for pk in ids), key=lambda fit: fit.pk)
-    for fit in fits:
-        fit.require_results()
-    return fits

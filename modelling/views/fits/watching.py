@@ -30,7 +30,7 @@ def fit_list(request: HttpRequest, actor: Actor) -> HttpResponse:
         "page": page_of(request, fits.filter(**filters)),
         "filters": [(key, values, filters.get(key)) for key, values in choices.items()],
         "is_filtered": bool(filters),
-        "is_blind": actor.open_rounds().filter(timeline__first_release__isnull=False).exists(),
+        "is_blind": actor.releases().exclude(pk__in=actor.readable_releases()).exists(),
     }
     return render(request, "fits/list.html", context)
 

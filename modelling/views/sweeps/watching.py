@@ -21,7 +21,7 @@ from modelling.sweeps.reading import find_sweep, seconds_left, tallies, tally_of
 
 @study_view(Role.ANALYST)
 def sweep_list(request: HttpRequest, actor: Actor) -> HttpResponse:
-    page = page_of(request, visible_sweeps(actor).defer("base__summary", "base__regions"))
+    page = page_of(request, visible_sweeps(actor))
     return render(request, "sweeps/list.html", {"page": page, "tallies": tallies(page)})
 
 
