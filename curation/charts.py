@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from curation.codebook import DefinitionData, Kind
 from curation.periods import Dated, State, Window, daily_states, periods_from
-from curation.validation import in_words
+from curation.wording import in_words
 
 MOST_TICKS = 9
 FAINTEST = 0.2

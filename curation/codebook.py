@@ -13,6 +13,7 @@ from pydantic import Field
 from curation.content import Data
 from curation.errors import NotFound, Refusal, problems_in
 from curation.periods import NOT_IN_FORCE, State
+from curation.wording import counted
 
 PRESET_FOLDER = Path(__file__).parent / "presets"
 # A code becomes a column beside these in the daily and feature tables.
@@ -83,13 +84,9 @@ class DefinitionData(Data):
             case Kind.SHARE:
                 return f"{100 * state.value:.4g}%"
             case Kind.LIMIT:
-                caps = [
-                    (state.value, "person", "people"),
-                    (state.households, "household", "households"),
-                ]
-                return ", ".join(
-                    f"{n:,.0f} {one if n == 1 else many}" for n, one, many in caps if n
-                )
+                people = state.value and counted(round(state.value), "person", "people")
+                households = state.households and counted(state.households, "household")
+                return ", ".join(cap for cap in (people, households) if cap)
 
 
 class Rule(Data):

@@ -1,12 +1,12 @@
 """What a timeline must satisfy to be stored at all. Doubtful but possible data become findings."""
 
 from collections.abc import Iterator
-from datetime import date
 
 from curation.codebook import HIGHEST_LIMIT, DefinitionData, Kind
 from curation.content import EntryData, TimelineData
 from curation.errors import Problem
 from curation.periods import overlapping_pairs
+from curation.wording import in_words, period_in_words
 
 
 def timeline_problems(data: TimelineData, definition: DefinitionData) -> list[Problem]:
@@ -44,12 +44,3 @@ def entry_faults(entry: EntryData, definition: DefinitionData) -> Iterator[tuple
             yield "households", "Only a limit on people can have a limit on households."
         elif not 1 <= entry.households <= HIGHEST_LIMIT:
             yield "households", "A household limit is 1 or more; leave it blank if there is none."
-
-
-def in_words(day: date) -> str:
-    return f"{day.day} {day:%B %Y}"
-
-
-def period_in_words(entry: EntryData) -> str:
-    start = in_words(entry.start) if entry.start else "before the window"
-    return f"from {start} to {in_words(entry.end)}" if entry.end else f"from {start} onwards"

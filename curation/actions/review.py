@@ -15,7 +15,8 @@ from curation.content import Choice, Decision, TimelineData
 from curation.errors import NotFound, Problem, Refusal, Stale
 from curation.models import Change, Role, RoundKind, Timeline
 from curation.periods import Period, overlap
-from curation.validation import in_words, timeline_problems
+from curation.validation import timeline_problems
+from curation.wording import in_words
 
 
 def resolve_conflicts(

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from curation.checks.registry import MOST_FAULTS_LISTED, Fault, Scope, check
-from curation.checks.subjects import Counts, days_in_words, stretches
-from curation.validation import in_words
+from curation.checks.subjects import Counts, stretches
+from curation.wording import days_in_words, in_words
 
 # Other series may be weekly, or negative by nature, as a temperature is.
 CHECKED_SERIES = ("cases", "deaths")

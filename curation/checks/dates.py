@@ -5,10 +5,11 @@ from contextlib import suppress
 from datetime import date
 
 from curation.checks.registry import Fault, Scope, Severity, check
-from curation.checks.subjects import Version, days_in_words, stretches
+from curation.checks.subjects import Version, stretches
 from curation.content import EntryData
 from curation.periods import DAY, Window, overlapping_pairs
-from curation.validation import entry_faults, in_words, period_in_words
+from curation.validation import entry_faults
+from curation.wording import days_in_words, in_words, period_in_words
 
 LONGEST_BRIEF_SPELL = 3
 LONGEST_BRIEF_GAP = 2

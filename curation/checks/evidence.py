@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 from curation.checks.registry import MOST_FAULTS_LISTED, Fault, Scope, check
 from curation.checks.subjects import Version
 from curation.content import EntryData, Evidence
-from curation.validation import in_words, period_in_words
+from curation.wording import in_words, period_in_words
 
 PLACEHOLDER = re.compile(
     r"\W*(test(ing)?( ?\d+)?|to ?do|tb[acd]|fix ?me|x{2,}|asdf\w*|foo(bar)?|dummy|placeholder"

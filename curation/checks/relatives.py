@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from curation.checks.dates import swapped
 from curation.checks.registry import Fault, Scope, check
-from curation.checks.subjects import Member, days_in_words, stretches
+from curation.checks.subjects import Member, stretches
 from curation.periods import DAY
-from curation.validation import in_words
+from curation.wording import days_in_words, in_words
 
 FEWEST_SIBLINGS = 3
 CONSENSUS = 0.9

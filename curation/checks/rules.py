@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from curation.checks.registry import Fault, Scope, Severity, check
-from curation.checks.subjects import RuleCase, days_in_words, stretches
+from curation.checks.subjects import RuleCase, stretches
+from curation.wording import days_in_words
 
 
 @check(Scope.RULE, "Codebook rule broken")

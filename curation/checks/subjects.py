@@ -11,7 +11,6 @@ from typing import NamedTuple
 from curation.codebook import DefinitionData, Rule
 from curation.content import EntryData, TimelineData
 from curation.periods import Period, State, Window, daily_states, runs
-from curation.validation import in_words
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,9 +111,3 @@ def stretches(days: Iterable[bool], window: Window, at_least: int = 1) -> list[W
     """The longest runs of the window's days that are true."""
     matches = re.finditer(b"\x01{%d,}" % at_least, bytes(days))  # Far faster than grouping.
     return [Window(window.day(run.start()), window.day(run.end() - 1)) for run in matches]
-
-
-def days_in_words(days: Window) -> str:
-    if len(days) == 1:
-        return f"on {in_words(days.start)}"
-    return f"from {in_words(days.start)} to {in_words(days.end)}"

@@ -10,10 +10,11 @@ from typing import Literal, NamedTuple
 from pydantic import Field
 
 from curation.checks.registry import Fault, Scope, check
-from curation.checks.subjects import Version, days_in_words, stretches
+from curation.checks.subjects import Version, stretches
 from curation.codebook import DefinitionData, Kind
 from curation.content import Data
 from curation.periods import State, Window
+from curation.wording import days_in_words
 
 
 class Reading(NamedTuple):

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from curation.checks.registry import Fault, Scope, Severity, check
-from curation.checks.subjects import Version, days_in_words, stretches
+from curation.checks.subjects import Version, stretches
 from curation.validation import entry_faults
+from curation.wording import days_in_words
 
 
 @check(Scope.TIMELINE, "Value out of range")

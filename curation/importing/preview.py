@@ -17,8 +17,7 @@ from curation.periods import DAY
 from curation.reading.report import Conventions, Report
 from curation.snapshot import RegionData, SeriesData
 from curation.stored import contents_of
-from curation.validation import in_words, period_in_words
-from curation.wording import counted, listed
+from curation.wording import counted, in_words, listed, period_in_words
 
 MOST_ITEMS = 100
 ENTRIES_SHOWN = 3

@@ -10,7 +10,7 @@ from curation.reading.claims import LEFT_BLANK, Claims
 from curation.reading.evidence import EvidenceCells, addresses_in, from_cells
 from curation.reading.options import Options
 from curation.reading.report import Report
-from curation.validation import in_words, period_in_words
+from curation.wording import in_words, period_in_words
 
 Located = tuple[EntryData, str]
 

@@ -5,13 +5,12 @@ from itertools import groupby
 from typing import NamedTuple
 
 from curation.charts import Lane, TimelineChart
-from curation.checks.subjects import days_in_words
 from curation.codebook import DefinitionData
 from curation.content import Data, TimelineData
 from curation.periods import DAY, Window, daily_states
 from curation.releases.editions import Outline, RegionPart
 from curation.snapshot import RegionData, SeriesData
-from curation.wording import counted
+from curation.wording import counted, days_in_words
 
 LONGEST_VALUE_SHOWN = 60
 

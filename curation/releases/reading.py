@@ -7,7 +7,7 @@ from curation.errors import NotFound
 from curation.models import Release, Timeline
 from curation.models.releases import ReleasePart
 from curation.releases.editions import RegionPart
-from curation.validation import in_words
+from curation.wording import in_words
 
 
 def left_unknown(actor: Actor) -> dict[Timeline.Status, int]:

@@ -5,7 +5,7 @@ from datetime import date
 from django import template
 from django.template.loader_tags import BLOCK_CONTEXT_KEY
 
-from curation import validation
+from curation import wording
 from curation.codebook import DefinitionData
 from curation.periods import Dated
 
@@ -14,7 +14,7 @@ register = template.Library()
 
 @register.filter
 def in_words(day: date | None) -> str:
-    return validation.in_words(day) if day else ""
+    return wording.in_words(day) if day else ""
 
 
 @register.filter

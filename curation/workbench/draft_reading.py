@@ -15,7 +15,8 @@ from curation.errors import Problem
 from curation.periods import DAY, Window
 from curation.reading.dates import AmbiguousDate, DateOrder, read_date, read_end, read_start
 from curation.reading.text import Unreadable
-from curation.validation import in_words, timeline_problems
+from curation.validation import timeline_problems
+from curation.wording import in_words
 from curation.workbench.drafts import (
     UNKNOWN_VALUE,
     CitationDraft,

@@ -12,7 +12,7 @@ from pydantic import AfterValidator, Field
 from curation.codebook import DefinitionData, Kind
 from curation.content import Choice, Data, EntryData, Evidence, Origin, TimelineData
 from curation.models import Round
-from curation.validation import in_words
+from curation.wording import in_words
 
 MOST_ENTRIES = 1000
 UNKNOWN_VALUE = "unknown"

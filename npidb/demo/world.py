@@ -8,7 +8,7 @@ from curation.codebook import DefinitionData, parse_codebook
 from curation.content import Citation, EntryData, Evidence, TimelineData
 from curation.periods import Window
 from curation.snapshot import RegionData, SeriesData, Snapshot, StudyData
-from curation.validation import in_words
+from curation.wording import in_words
 from modelling.inference.catalogue import model_info
 from modelling.recipes.catalogue import recipe_for
 from modelling.recipes.engine import build_matrix

@@ -12,8 +12,8 @@ from curation.reading.dates import qualifier, read_end, read_start
 from curation.reading.header import Row
 from curation.reading.table import Table
 from curation.reading.text import Unreadable, is_missing, key, quoted
-from curation.validation import entry_faults, in_words
-from curation.wording import listed
+from curation.validation import entry_faults
+from curation.wording import in_words, listed
 
 YES = frozenset({"yes", "y", "true", "on", "x", "inforce"})
 NO = frozenset({"no", "n", "false", "off", "none", "nolimit", "notinforce"})

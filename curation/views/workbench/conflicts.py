@@ -16,13 +16,13 @@ from curation.charts import Lane
 from curation.content import TimelineData
 from curation.errors import Stale
 from curation.models import Conflict, Role, Round, RoundKind, Timeline
-from curation.validation import period_in_words
 from curation.views.decorators import study_view
 from curation.views.rendering import page_of
 from curation.views.workbench.exchange import feedback, json_post, posted, unfinished
 from curation.views.workbench.forms import TimelineFilter
 from curation.views.workbench.lookups import unblinded_timeline
 from curation.views.workbench.timelines import discussion_of
+from curation.wording import period_in_words
 from curation.workbench.copies import outdated_copies
 from curation.workbench.drafts import DecisionDraft, ResolutionDraft
 from curation.workbench.feedback import Resolution, read_resolution, sides_of

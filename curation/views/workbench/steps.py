@@ -10,11 +10,11 @@ from django.shortcuts import redirect, render
 from curation.access import Actor
 from curation.actions.review import reopen_round, request_third_round, restore_version
 from curation.models import Role, Timeline
-from curation.validation import in_words
 from curation.views.decorators import study_view
 from curation.views.rendering import refusals_shown_in
 from curation.views.workbench.forms import ReopenForm, ReviewForm, ThirdRoundForm
 from curation.views.workbench.lookups import found, unblinded_timeline
+from curation.wording import in_words
 from curation.workbench.pictures import visible_rounds
 from curation.workbench.revisions import Revision
 

@@ -9,7 +9,7 @@ from django.http import QueryDict
 from pydantic.fields import FieldInfo
 
 from curation.reading.numbers import written
-from curation.validation import in_words
+from curation.wording import in_words
 from modelling.recipes.options import Control
 from modelling.recipes.schema import Layout, Recipe
 
