@@ -13,7 +13,8 @@ from typing import Any
 
 from curation.codebook import preset_codebook
 from curation.importing.counts import plan_counts
-from curation.importing.plans import Plan, plan_entries
+from curation.importing.entries import plan_entries
+from curation.importing.plans import Plan
 from curation.periods import Window
 from curation.reading.files import File
 from curation.reading.layouts.catalogue import READERS

@@ -9,7 +9,7 @@ from api.serializers import findings as s
 from api.serializers.base import Count, Page, Paging
 from curation.actions import findings, trackers
 from curation.checks.tracker import TrackerMapping
-from curation.findings.reading import finding_counts, visible_findings
+from curation.findings.queries import finding_counts, visible_findings
 from curation.findings.tracker_files import read_tracker
 from curation.models import Role
 from curation.models.findings import Tracker

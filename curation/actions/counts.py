@@ -1,7 +1,6 @@
 """Storing daily series."""
 
 from collections.abc import Mapping
-from datetime import date
 
 from django.db import transaction
 from django.dispatch import Signal
@@ -9,8 +8,8 @@ from django.dispatch import Signal
 from curation.access import Actor
 from curation.actions.recording import change, lock_study
 from curation.errors import NotFound
+from curation.importing.series import overlaid
 from curation.models import Change, Role, Series
-from curation.periods import DAY, Window
 from curation.snapshot import SeriesData
 
 # Sent inside the transaction with `study`, when any of its series changed.
@@ -64,17 +63,3 @@ def save_counts(
     if rows:
         counts_changed.send(Series, study=actor.study)
     return len(rows)
-
-
-def overlaid(stored: SeriesData | None, given: SeriesData) -> SeriesData | None:
-    """The known days of both, from the first to the last; None if there are none."""
-    if stored is None and given.values and None not in (given.values[0], given.values[-1]):
-        return given
-    known: dict[date, float] = {}
-    for series in filter(None, (stored, given)):
-        days = enumerate(series.values)
-        known |= {series.start + i * DAY: value for i, value in days if value is not None}
-    if not known:
-        return None
-    span = Window(min(known), max(known))
-    return SeriesData(start=span.start, values=tuple(known.get(day) for day in span))

@@ -11,7 +11,7 @@ from curation.actions.recording import change, required_reason
 from curation.checks import Severity
 from curation.errors import Refusal, Stale
 from curation.findings.checking import check_everything, lock_findings
-from curation.findings.reading import visible_findings
+from curation.findings.queries import visible_findings
 from curation.models import Change, Role
 from curation.models.findings import Finding, FindingQuerySet
 

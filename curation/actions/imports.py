@@ -14,8 +14,10 @@ from curation.actions.regions import region_problems, save_regions
 from curation.actions.rounds import import_rounds
 from curation.errors import Refusal
 from curation.importing.counts import plan_counts
-from curation.importing.plans import Plan, plan_entries, plan_regions
+from curation.importing.entries import plan_entries
+from curation.importing.plans import Plan
 from curation.importing.preview import Preview, preview_of
+from curation.importing.regions import plan_regions
 from curation.models import Role
 from curation.models.imports import ImportKind
 from curation.reading import limits

@@ -8,7 +8,7 @@ from curation.access import Actor
 from curation.actions.recording import lock_study, record
 from curation.errors import NotFound, Problem, Refusal
 from curation.findings.checking import check_if_outdated
-from curation.findings.reading import blocking_errors, visible_findings
+from curation.findings.queries import blocking_errors, visible_findings
 from curation.models import Release, Role, Timeline
 from curation.models.releases import ReleasePart
 from curation.releases.editions import Outline, parts_of

@@ -11,7 +11,7 @@ from curation.checks.study import counterpart
 from curation.checks.tracker import Pairing, Reading
 from curation.codebook import DefinitionData, Kind
 from curation.findings.checking import region_tree
-from curation.findings.reading import visible_findings
+from curation.findings.queries import visible_findings
 from curation.models import Region, RoundKind, Timeline
 from curation.models.findings import Finding, Tracker
 from curation.stored import contents_of

@@ -6,12 +6,12 @@ from enum import StrEnum
 from typing import Literal
 
 from curation.access import Actor
-from curation.actions.counts import overlaid
 from curation.codebook import DefinitionData
 from curation.content import Data, TimelineData
 from curation.errors import Problem
 from curation.importing.matching import Unmatched
 from curation.importing.plans import Plan
+from curation.importing.series import overlaid
 from curation.models import Round, RoundKind, Series, Timeline
 from curation.periods import DAY
 from curation.reading.report import Conventions, Report

@@ -1,4 +1,4 @@
-"""Arithmetic on observations: totals into daily values, and districts into their parent."""
+"""Arithmetic on daily series: differencing totals, summing districts, laying new over stored."""
 
 from collections.abc import Mapping, Sequence
 from datetime import date
@@ -46,3 +46,14 @@ def as_series(values: Values, window: Window) -> SeriesData | None:
         return None
     span = Window(min(known), max(known))
     return SeriesData(start=span.start, values=tuple(map(values.get, span)))
+
+
+def overlaid(stored: SeriesData | None, given: SeriesData) -> SeriesData | None:
+    """The known days of both, from the first to the last; None if there are none."""
+    if stored is None and given.values and None not in (given.values[0], given.values[-1]):
+        return given
+    known: dict[date, float] = {}
+    for series in filter(None, (stored, given)):
+        days = enumerate(series.values)
+        known |= {series.start + i * DAY: value for i, value in days if value is not None}
+    return as_series(known, Window(date.min, date.max))

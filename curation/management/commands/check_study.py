@@ -5,7 +5,7 @@ from typing import Any
 from curation.access import Actor
 from curation.actions.findings import check_study
 from curation.commands import NpidbCommand
-from curation.findings.reading import finding_counts, grouped
+from curation.findings.queries import finding_counts, grouped
 
 
 class Command(NpidbCommand):

@@ -1,6 +1,6 @@
 from argparse import ArgumentParser, BooleanOptionalAction
 
-from curation.importing.commands import ImportCommand
+from curation.management.importing import ImportCommand
 
 
 class Command(ImportCommand):

@@ -1,4 +1,4 @@
-from curation.importing.commands import ImportCommand
+from curation.management.importing import ImportCommand
 
 
 class Command(ImportCommand):

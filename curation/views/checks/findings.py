@@ -15,7 +15,7 @@ from curation.access import Actor
 from curation.actions.findings import check_study, waive_findings, withdraw_waivers
 from curation.checks import CHECKS, Severity
 from curation.errors import Refusal, Stale
-from curation.findings import reading as queries
+from curation.findings import queries
 from curation.findings.checking import is_up_to_date
 from curation.models import Role, RoundKind
 from curation.models.findings import FindingQuerySet

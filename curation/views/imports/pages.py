@@ -10,7 +10,7 @@ from django_htmx.http import HttpResponseClientRefresh
 from curation.access import Actor
 from curation.actions import uploads
 from curation.errors import Stale
-from curation.findings.reading import grouped, visible_findings
+from curation.findings.queries import grouped, visible_findings
 from curation.models import Role
 from curation.models.imports import Import, ImportKind
 from curation.reading import limits

@@ -8,7 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from curation.access import Actor
-from curation.findings.reading import finding_counts
+from curation.findings.queries import finding_counts
 from curation.managing import progress
 from curation.models import Region, Role, Series, Timeline
 from curation.views.decorators import study_view

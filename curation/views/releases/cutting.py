@@ -9,7 +9,7 @@ from django.views.decorators.http import require_POST
 from curation.access import Actor
 from curation.actions.releases import create_release, set_release_public
 from curation.findings.checking import is_up_to_date
-from curation.findings.reading import blocking_errors, finding_counts
+from curation.findings.queries import blocking_errors, finding_counts
 from curation.models import Role, Timeline
 from curation.releases.reading import left_unknown
 from curation.views.decorators import study_view

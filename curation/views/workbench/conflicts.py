@@ -25,8 +25,8 @@ from curation.views.workbench.timelines import discussion_of
 from curation.wording import period_in_words
 from curation.workbench.copies import outdated_copies
 from curation.workbench.drafts import DecisionDraft, ResolutionDraft
-from curation.workbench.feedback import Resolution, read_resolution, sides_of
 from curation.workbench.pictures import rounds_chart, visible_rounds
+from curation.workbench.resolving import Resolution, read_resolution, sides_of
 from curation.workbench.worklists import conflict_queue, next_dispute
 
 

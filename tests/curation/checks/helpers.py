@@ -1,7 +1,7 @@
 from curation.actions.codebook import add_rule
 from curation.actions.rounds import import_rounds
 from curation.codebook import Rule
-from curation.findings.reading import visible_findings
+from curation.findings.queries import visible_findings
 from tests.fixtures.studies import timeline_of
 from tests.helpers import entry, timeline_data
 

@@ -11,7 +11,7 @@ from curation.actions.findings import check_study, waive_findings, withdraw_waiv
 from curation.actions.regions import save_regions
 from curation.actions.study_settings import change_settings
 from curation.errors import Forbidden, Refusal, Stale
-from curation.findings.reading import finding_counts, visible_findings
+from curation.findings.queries import finding_counts, visible_findings
 from curation.snapshot import RegionData, SeriesData
 from tests.curation.checks.helpers import BRIEF, break_a_strict_rule, findings_of, put
 from tests.fixtures.studies import join, open_round, submit, timeline_of

@@ -9,7 +9,7 @@ from benchmarks.planted_errors import KINDS, material_of, share_caught
 from curation.access import Actor
 from curation.actions.loading import load_snapshot
 from curation.actions.trackers import save_tracker
-from curation.findings.reading import likenesses, visible_findings
+from curation.findings.queries import likenesses, visible_findings
 from curation.findings.tracker_files import read_tracker
 from curation.loaders.catalogue import read_published
 from curation.reading.files import files_at

@@ -7,7 +7,7 @@ import pytest
 from curation.actions.imports import ImportRefused
 from curation.actions.rounds import save_draft
 from curation.errors import Forbidden
-from curation.findings.reading import visible_findings
+from curation.findings.queries import visible_findings
 from curation.models import Change, Entry
 from tests.fixtures.studies import open_round, submit, timeline_of
 from tests.helpers import entry

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 from curation.access import Actor
 from curation.actions.imports import ImportRefused, import_files
 from curation.commands import NpidbCommand
-from curation.findings.reading import finding_counts
+from curation.findings.queries import finding_counts
 from curation.importing.preview import Preview
 from curation.reading.files import files_at
 from curation.reading.layouts.catalogue import READERS

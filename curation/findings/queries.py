@@ -1,4 +1,4 @@
-"""Reading findings. Like the rounds they tell of, they are hidden from whoever is blind to them."""
+"""Listing findings. Like the rounds they tell of, they are hidden from whoever is blind to them."""
 
 from collections import defaultdict
 from collections.abc import Sequence
