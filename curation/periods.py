@@ -19,6 +19,11 @@ class State(NamedTuple):
     value: float | None
     households: int | None = None
 
+    @property
+    def in_force(self) -> bool | None:
+        """None if unknown. A limit on households alone has the value 0, and is in force."""
+        return None if self.value is None else bool(self.value > 0 or self.households)
+
 
 NOT_IN_FORCE = State(0)
 UNKNOWN = State(None)

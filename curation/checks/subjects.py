@@ -32,7 +32,7 @@ class Version:
     @cached_property
     def in_force(self) -> tuple[bool | None, ...]:
         """For each day, whether the NPI is in force at all. None is unknown."""
-        return tuple(None if value is None else value > 0 for value, _ in self.states)
+        return tuple(state.in_force for state in self.states)
 
     @cached_property
     def changes(self) -> set[date]:

@@ -43,11 +43,12 @@ class Pairing(Data):
     level: float = Field(1, gt=0)
     one_way: bool = False
 
-    def holds(self, value: float | None, definition: DefinitionData) -> bool | None:
-        if value is None:
-            return None
-        if value == 0 or self.threshold is None:
-            return value > 0
+    def holds(self, state: State, definition: DefinitionData) -> bool | None:
+        value = state.value
+        if value is None or self.threshold is None:
+            return state.in_force
+        if value == 0:
+            return False
         return value <= self.threshold if definition.kind == Kind.LIMIT else value >= self.threshold
 
     def condition(self, definition: DefinitionData) -> str:
@@ -80,7 +81,7 @@ def tracker_disagrees(case: TrackerCase) -> Iterator[Fault]:
     own, so settle this from primary sources.
     """
     version, pairing = case.version, case.pairing
-    ours = [pairing.holds(state.value, version.definition) for state in version.states]
+    ours = [pairing.holds(state, version.definition) for state in version.states]
     theirs = _verdicts(case.readings, pairing.level, version.window)
     condition = pairing.condition(version.definition)
     for on in (True,) if pairing.one_way else (True, False):

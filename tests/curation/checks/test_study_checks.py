@@ -129,3 +129,15 @@ def test_weekly_reporting_and_small_numbers_are_no_spikes():
 
 def test_a_fault_that_keeps_recurring_in_a_series_is_one_finding():
     assert count_faults(*[5, -1] * 5) == [("negative_count", 2, 10)]
+
+
+def test_a_limit_on_households_alone_is_in_force_for_a_tracker_but_meets_no_threshold():
+    def disagreements(threshold):
+        pairing = Pairing(npi="public_indoor", threshold=threshold, indicator="c4")
+        mapping = TrackerMapping(regions={"A": "T"}, pairings=[pairing])
+        tracker = TrackerData(1, "T", mapping, {"T": "T"}, {"T": {"c4": [Reading(None, None, 1)]}})
+        rounds = {"A public_indoor final": [entry(None, value=0, households=2)]}
+        return found(Scope.TRACKER, rounds, [tracker])
+
+    assert disagreements(None) == []
+    assert disagreements(10) == ["tracker_disagrees A public_indoor final 2020-09-01 2020-11-30"]

@@ -131,3 +131,12 @@ def test_a_timeline_of_many_entries_and_no_source_at_all_is_one_fault():
     assert faults(*entries, entry("2020-11-13", **bare)) == [
         ("missing_source", "entries.0.start_evidence")
     ]
+
+
+def test_a_limit_on_households_alone_is_in_force():
+    entries = [
+        entry(None, "2020-10-13", 6, end_evidence=Evidence()),
+        entry("2020-10-14", "2020-10-15", 0, households=2),
+        entry("2020-10-16", value=6),
+    ]
+    assert faults(*entries, npi="public_indoor") == []
