@@ -52,7 +52,48 @@ def import_create(request: HttpRequest, actor: Actor) -> HttpResponse:
 
 @study_view(Role.MANAGER)
 def import_detail(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
+    return _detail(request, actor, uploads.import_by_id(actor, pk))
+
+
+@study_view(Role.MANAGER)
+def import_progress(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
     import_ = uploads.import_by_id(actor, pk)
+    if import_.is_finished:
+        return HttpResponseClientRefresh()
+    return render(request, "imports/progress.html", {"import": import_})
+
+
+@study_view(Role.MANAGER)
+@require_POST
+def import_confirm(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
+    """The button sits in the options' form, so that a change made there is never ignored."""
+    import_ = uploads.import_by_id(actor, pk)
+    preview = uploads.preview_for(actor, import_)
+    if preview and "layout" in request.POST and _revision(request) == import_.revision:
+        options, codebook = validated_options(import_.options), actor.study.codebook()
+        form = OptionsForm(request.POST, options=options, preview=preview, codebook=codebook)
+        if form.has_changed():
+            if not form.is_valid():
+                return _detail(request, actor, import_)
+            messages.warning(request, "You changed the options, so here is the new preview.")
+            revised = form.revised_options()
+            return redirect(uploads.revise_import(actor=actor, import_=import_, options=revised))
+    return redirect(
+        uploads.confirm_import(actor=actor, import_=import_, revision=_revision(request))
+    )
+
+
+@study_view(Role.MANAGER)
+@require_POST
+def import_discard(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
+    import_ = uploads.import_by_id(actor, pk)
+    uploads.discard_import(actor=actor, import_=import_)
+    messages.success(request, f"Discarded {import_}. Nothing was imported.")
+    return redirect("import_list", actor.study.slug)
+
+
+def _detail(request: HttpRequest, actor: Actor, import_: Import) -> HttpResponse:
+    """The import's page. Options posted to it revise the preview, or show their errors."""
     preview = uploads.preview_for(actor, import_)
     options = validated_options(import_.options)
     context: dict[str, Any] = {
@@ -78,41 +119,6 @@ def import_detail(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
         context["form"] = form
         context["regions"] = actor.study.regions.values_list("code", "name") if form.names else []
     return render(request, "imports/detail.html", context)
-
-
-@study_view(Role.MANAGER)
-def import_progress(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
-    import_ = uploads.import_by_id(actor, pk)
-    if import_.is_finished:
-        return HttpResponseClientRefresh()
-    return render(request, "imports/progress.html", {"import": import_})
-
-
-@study_view(Role.MANAGER)
-@require_POST
-def import_confirm(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
-    """The button sits in the options' form, so that a change made there is never ignored."""
-    import_ = uploads.import_by_id(actor, pk)
-    preview = uploads.preview_for(actor, import_)
-    if preview and "layout" in request.POST and _revision(request) == import_.revision:
-        options, codebook = validated_options(import_.options), actor.study.codebook()
-        form = OptionsForm(request.POST, options=options, preview=preview, codebook=codebook)
-        if form.is_valid() and form.has_changed():
-            messages.warning(request, "You changed the options, so here is the new preview.")
-            revised = form.revised_options()
-            return redirect(uploads.revise_import(actor=actor, import_=import_, options=revised))
-    return redirect(
-        uploads.confirm_import(actor=actor, import_=import_, revision=_revision(request))
-    )
-
-
-@study_view(Role.MANAGER)
-@require_POST
-def import_discard(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
-    import_ = uploads.import_by_id(actor, pk)
-    uploads.discard_import(actor=actor, import_=import_)
-    messages.success(request, f"Discarded {import_}. Nothing was imported.")
-    return redirect("import_list", actor.study.slug)
 
 
 def _revision(request: HttpRequest) -> int:

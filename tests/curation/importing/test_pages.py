@@ -77,6 +77,14 @@ def test_an_option_changed_just_before_importing_is_previewed_first(manager):
     assert not Entry.objects.exists()
 
 
+def test_a_faulty_option_stops_the_import_instead_of_being_ignored(manager):
+    page = upload(manager, "region,date,cases\nA,2020-09-01,4\n", "counts")
+    page = send(manager, page, "import_confirm", cumulative="True", other_series="two words")
+    assert not Series.objects.exists()
+    assert list(page.context["form"].errors) == ["other_series"]
+    assert f'action="{address("import_detail")}"' in page.text
+
+
 def test_a_preview_that_is_out_of_date_cannot_be_confirmed(manager):
     page = upload(manager, CURFEW)
     send(manager, page, "import_detail", end_exclusive="True")
