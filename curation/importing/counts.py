@@ -70,20 +70,24 @@ def _joined(
     observations: Sequence[Observations], identity: Callable[[Observations], K], report: Report
 ) -> dict[K, Observations]:
     """Those with one identity as one. They must agree on every day that both know."""
-    found: dict[K, Observations] = {}
+    groups: dict[K, list[Observations]] = defaultdict(list)
     for one in observations:
-        first = found.get(identity(one))
-        if first is None:
-            found[identity(one)] = replace(one, values=dict(one.values))
-            continue
+        groups[identity(one)].append(one)
+    return {name: _as_one(group, report) for name, group in groups.items()}
+
+
+def _as_one(group: Sequence[Observations], report: Report) -> Observations:
+    values = dict(group[0].values)
+    for position, one in enumerate(group[1:], 1):
         known = {day: value for day, value in one.values.items() if value is not None}
-        if clashes := [day for day in known if first.values.get(day) not in (None, known[day])]:
+        if clashes := [day for day in known if values.get(day) not in (None, known[day])]:
+            day = min(clashes)
+            other = next(o for o in reversed(group[:position]) if o.values.get(day) is not None)
             report.refuse(
-                f"Other {one.series} for {one.place.name} on {min(clashes)} are at {first.where}.",
-                one.where,
+                f"Other {one.series} for {one.place.name} on {day} are at {other.where}.", one.where
             )
-        first.values |= known
-    return found
+        values |= known
+    return replace(group[0], values=values)
 
 
 def _can_be_added(series: str) -> bool:

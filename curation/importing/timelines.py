@@ -106,12 +106,13 @@ def _later_wins(entries: Sequence[EntryData]) -> tuple[list[EntryData], list[Ent
 
 def _merged_days(claims: Sequence[Claims], options: Options, report: Report) -> dict[date, State]:
     days = dict(claims[0].days)
-    for claim in claims[1:]:
-        clashes = [day for day, state in claim.days.items() if days.get(day, state) != state]
-        if clashes:
+    for position, claim in enumerate(claims[1:], 1):
+        if clashes := [day for day, state in claim.days.items() if days.get(day, state) != state]:
+            first_clash = min(clashes)
+            other = next(c for c in reversed(claims[:position]) if first_clash in c.days)
             message = (
                 f"{claim.npi} in {claim.place.name} has another value on "
-                f"{in_words(min(clashes))} at {claims[0].where}."
+                f"{in_words(first_clash)} at {other.where}."
             )
             if options.on_overlap == "later":
                 report.warn(f"{message} This one wins.", claim.where)

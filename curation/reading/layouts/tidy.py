@@ -6,8 +6,9 @@ from typing import Any, Literal
 import pydantic
 
 from curation.codebook import Codebook, DefinitionData
-from curation.content import Data, Decision, Evidence, Origin
+from curation.content import Data, Decision, EntryData, Evidence, Origin
 from curation.errors import problems_in
+from curation.periods import NOT_IN_FORCE
 from curation.reading import limits
 from curation.reading.claims import Claims, Place
 from curation.reading.evidence import EvidenceCells, as_cells, from_cells
@@ -37,6 +38,8 @@ OPTIONAL = {
 }
 COLUMNS = ("region", *REQUIRED, *OPTIONAL)
 _NEVER = frozenset({"no", "never", "neverinforce"})
+# Stands in for an unknown NPI, so that the row's dates are checked all the same.
+_ANY_NPI = DefinitionData(code="npi", name="NPI")
 
 
 class Details(Data):
@@ -71,22 +74,22 @@ def _read(table: Table, codebook: Codebook) -> Iterable[Claims]:
     table.settle_numbers(table.cells([columns["value"], columns["households"]]))
     npis = Npis(codebook)
     timelines: dict[tuple[Place, str], Claims] = {}
+    blank_starts = []
     for row, place in places.rows(table):
         if definition := table.read(row, columns["npi"], npis.read):
             claims = timelines.setdefault(
                 (place, definition.code), Claims(place, definition.code, table.where(row))
             )
-            _add_row(table, row, columns, definition, claims)
+            entry = _add_row(table, row, columns, definition, claims)
+            if entry and entry.state != NOT_IN_FORCE and not row.name(columns["start"]):
+                blank_starts.append(row.number)
         else:
             read_entry(table, row, _ANY_NPI, {**columns, "value": None, "households": None})
     table.warn_of_unused_columns()
-    if columns["details_json"] is None:
-        _warn_of_blank_starts(table, columns)
+    # In a file that npidb did not write, a blank may be a date that someone forgot.
+    if blank_starts and columns["details_json"] is None:
+        table.warn(f"A blank start was read as before the window, in row {listed(blank_starts)}.")
     return timelines.values()
-
-
-# Stands in for an unknown NPI, so that the row's dates are checked all the same.
-_ANY_NPI = DefinitionData(code="npi", name="NPI")
 
 
 def _add_row(
@@ -95,7 +98,8 @@ def _add_row(
     columns: dict[str, int | None],
     definition: DefinitionData,
     claims: Claims,
-) -> None:
+) -> EntryData | None:
+    """Add what the row says to the claims. Returns its entry, if it has one."""
     details = table.read(row, columns["details_json"], _details) or NO_DETAILS
     texts = _texts(row, columns, details)
     claims.evidence.append(details.evidence)
@@ -118,6 +122,8 @@ def _add_row(
         table.refuse(message, row, columns["start"])
     elif entry := read_entry(table, row, definition, columns, origin=details.origin, **texts):
         claims.entries.append((entry, table.where(row)))
+        return entry
+    return None
 
 
 def _details(text: str) -> Details | None:
@@ -141,13 +147,6 @@ def _texts(row: Row, columns: dict[str, int | None], details: Details) -> dict[s
         exact = getattr(details, name)
         texts[name] = exact if exact is not None and as_cells(exact) == cells else from_cells(cells)
     return texts
-
-
-def _warn_of_blank_starts(table: Table, columns: dict[str, int | None]) -> None:
-    """In a file that npidb did not write, a blank may be a date that someone forgot."""
-    starts, values = columns["start"], columns["value"]
-    if blank := [r.number for r in table.rows if not r.name(starts) and r.name(values) != "0"]:
-        table.warn(f"A blank start was read as before the window, in row {listed(blank)}.")
 
 
 TIDY = Layout("entries", "One row an entry", _recognises, _read)

@@ -31,6 +31,16 @@ def test_one_file_of_totals_can_continue_another():
     assert counts(*files).values() == [3, 5]
 
 
+def test_a_clash_between_files_names_the_two_that_differ():
+    files = [
+        as_file(f"{HEADER}A,2020-09-0{day},{count}\n", f"{name}.csv")
+        for name, day, count in (("a", 1, 5), ("b", 2, 6), ("c", 2, 7))
+    ]
+    problem = counts(*files).problem
+    assert problem.startswith("c.csv")
+    assert "at b.csv" in problem
+
+
 def test_negative_counts_and_backlogs_are_kept_as_given():
     given = [100, 120, -29726, 110, 90000]
     text = "".join(f"A,2020-09-0{day},{count}\n" for day, count in enumerate(given, 1))

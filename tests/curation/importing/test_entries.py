@@ -95,6 +95,12 @@ def test_assumptions_about_blanks_and_unread_columns_are_said():
         assert word in planned.warnings
 
 
+def test_a_blank_start_is_remarked_on_only_where_it_starts_an_entry():
+    header = "region,npi,start,end,value,never_in_force\n"
+    planned = entries(header + "A,curfew,,,no,\nB,curfew,,,,yes\nC,curfew,,2020-10-05,,\n")
+    assert planned.warnings.endswith("before the window, in row 4.")
+
+
 def test_a_cell_of_several_sources_gives_a_citation_each_and_keeps_its_words():
     sources = "Order: https://a.example/1, (see https://b.example/x_(y))."
     planned = entries(
@@ -129,6 +135,16 @@ def test_two_daily_files_continue_each_other_but_may_not_differ():
     assert entries(first, second).periods()[0] == ("2020-09-01", "2020-09-02", 1)
     assert "another value" in entries(first, first.replace(",1\n", ",0\n")).problem
     assert "Row 2 is about A on 2020-09-01 too" in entries(first + "A,2020-09-01,0\n").problem
+
+
+def test_a_clash_between_daily_files_names_the_two_that_differ():
+    files = [
+        as_file(f"region,date,curfew\nA,2020-09-0{day},{value}\n", f"{name}.csv")
+        for name, day, value in (("a", 1, 1), ("b", 2, 1), ("c", 2, 0))
+    ]
+    problem = entries(*files).problem
+    assert problem.startswith("c.csv")
+    assert "at b.csv" in problem
 
 
 def test_a_wide_file_takes_its_npi_from_its_name_or_asks():
