@@ -86,7 +86,7 @@ def change_region(
         raise NotFound(f"{actor.study} has no region “{data.code}”.")
     _require_unambiguous(actor.study, data)
     if region.tracked and not data.tracked:
-        require_confirmation(effects_of_hiding(region.timelines.all()), confirmed)
+        require_confirmation(effects_of_hiding(region.timelines.active()), confirmed)
     save_regions(actor=actor, regions=[data], reason=reason)
 
 

@@ -1,6 +1,7 @@
 import pytest
 
-from curation.actions.regions import remove_region, save_regions
+from curation.actions.codebook import set_retired
+from curation.actions.regions import change_region, remove_region, save_regions
 from curation.errors import Refusal
 from curation.snapshot import RegionData
 from tests.fixtures.studies import client_of
@@ -39,6 +40,14 @@ def test_editing_keeps_the_code_and_covariates_and_refuses_a_circle(manager, stu
 def test_a_region_with_work_is_dropped_only_after_a_warning(manager, conflicted_timeline):
     page = client_of(manager).post(f"{URL}/{conflicted_timeline.region_id}/edit/", {"name": "A"})
     assert "1 entered timeline will be left out" in page.text
+
+
+def test_the_warning_leaves_out_work_on_a_retired_npi(manager, conflicted_timeline):
+    region, npi = conflicted_timeline.region, conflicted_timeline.definition.code
+    set_retired(actor=manager, code=npi, retired=True, confirmed=True)
+    change_region(actor=manager, data=region.data.model_copy(update={"tracked": False}))
+    region.refresh_from_db()
+    assert not region.tracked
 
 
 def test_only_a_region_without_work_can_be_deleted(manager, study, conflicted_timeline):
