@@ -11,6 +11,7 @@ from pydantic import AfterValidator, Field
 
 from curation.codebook import DefinitionData, Kind
 from curation.content import Choice, Data, EntryData, Evidence, Origin, TimelineData
+from curation.errors import Refusal
 from curation.models import Round
 from curation.wording import in_words
 
@@ -98,6 +99,11 @@ class Draft(Data):
 
     @classmethod
     def of(cls, data: TimelineData, definition: DefinitionData) -> Self:
+        if len(data.entries) > MOST_ENTRIES:
+            raise Refusal(
+                f"The editor holds {MOST_ENTRIES:,} entries at most, and this timeline has "
+                f"{len(data.entries):,}. Correct it in a file, and import that."
+            )
         return cls(
             entries=tuple(EntryDraft.of(entry, definition) for entry in data.entries),
             never_in_force=data.never_in_force,

@@ -1,10 +1,17 @@
+from datetime import date
+
 import pytest
+from django.urls import reverse
 
 from curation.actions.counts import save_counts
 from curation.actions.discussions import add_comment, log_decision
+from curation.actions.rounds import import_rounds
 from curation.charts import Curve, TimelineChart
+from curation.content import EntryData, TimelineData
 from curation.errors import Forbidden, NotFound
+from curation.periods import DAY
 from curation.snapshot import SeriesData
+from curation.workbench.drafts import MOST_ENTRIES
 from tests.fixtures.studies import client_of, open_round, submit, timeline_of
 from tests.fixtures.workbench import page_text, periods, send, typed, url
 from tests.helpers import entry
@@ -124,3 +131,12 @@ def test_the_overviews_tell_final_from_provisional_from_unknown(
 def test_a_chart_marks_days_without_counts(study):
     (area,) = TimelineChart(study.window, [], [Curve("Cases", [5, None, *[0] * 89])]).areas()
     assert area.gaps == "M1 0h1V100h-1Z"
+
+
+def test_a_timeline_too_long_for_the_editor_is_refused_with_the_reason(manager, timeline):
+    days = [date(2018, 1, 1) + 2 * n * DAY for n in range(MOST_ENTRIES + 1)]
+    data = TimelineData(entries=[EntryData(start=day, end=day) for day in days])
+    import_rounds(actor=manager, kind="final", contents={timeline: data})
+    page = client_of(manager).get(reverse("timeline_amend", args=["autumn", timeline.pk]))
+    assert page.status_code == 400
+    assert "1,000 entries at most" in page.text
