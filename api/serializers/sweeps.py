@@ -29,7 +29,8 @@ class NewSweep(FitChanges):
 
     @pydantic.model_validator(mode="after")
     def _has_one_base(self) -> Self:
-        if self.model_fields_set - OWN_FIELDS if self.base else not self.model:
+        has_fit_choices = bool(self.model_fields_set - OWN_FIELDS)
+        if (self.base and has_fit_choices) or not (self.base or self.model):
             raise ValueError("Give either base, or model with the choices of a new base fit.")
         return self
 

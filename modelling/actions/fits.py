@@ -14,7 +14,7 @@ from modelling.actions.recipes import choose_recipe
 from modelling.fits.data_changes import DataChange, read_changes
 from modelling.fits.plans import FitPlan, changed_settings, find_model, flattened
 from modelling.fits.reading import require_readable
-from modelling.models.fits import Fit
+from modelling.models.fits import UNFINISHED, Fit
 from modelling.recipes.schema import Recipe
 
 # A study's unfinished fits, counted apart so that a sweep never uses up a person's places.
@@ -155,8 +155,7 @@ def checked_fit(plan: FitPlan, name: str, **fields: Any) -> Fit:
 
 
 def _own_fit(actor: Actor, plan: FitPlan, name: str, **fields: Any) -> Fit:
-    data_changes = [change.model_dump(mode="json") for change in plan.data_changes]
-    require_readable(actor, Fit(release=plan.release, data_changes=data_changes))
+    require_readable(actor, plan)
     if base := fields.get("base"):
         require_readable(actor, base)
     return checked_fit(plan, name, created_by=actor.user, **fields)
@@ -167,7 +166,7 @@ def _require_room(actor: Actor, background: bool) -> None:
     waiting = Fit.objects.filter(
         release__study=actor.study,
         background=background,
-        status__in=[Fit.Status.QUEUED, Fit.Status.RUNNING],
+        status__in=UNFINISHED,
     )
     if waiting.count() >= most:
         raise QueueFull(

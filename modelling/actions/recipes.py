@@ -174,9 +174,8 @@ def _checked(actor: Actor, document: Any) -> Recipe:
     recipe = validated_recipe(document)
     recipe.require_suits(actor.study.codebook())
     scope.window_of(actor.study.window, recipe.window)
-    regions = recipe.regions
     codes = set(actor.study.regions.values_list("code", flat=True))
-    scope.require_known((*regions.only, *regions.leave_out, *regions.hold_out), codes)
+    scope.require_known(recipe.regions.named, codes)
     return recipe
 
 

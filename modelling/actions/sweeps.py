@@ -15,14 +15,11 @@ from curation.models import Role
 from modelling.actions.fits import MOST_WAITING_IN_BACKGROUND, QueueFull, checked_name, queue_fit
 from modelling.fits.plans import FitPlan
 from modelling.fits.reading import identical_fit, require_readable
-from modelling.models.fits import Fit
+from modelling.models.fits import STOPPED, UNFINISHED, Fit
 from modelling.models.sweeps import Condition, Sweep
 from modelling.sweeps import grids
-from modelling.sweeps.dispatch import UNFINISHED
 from modelling.sweeps.plans import SweepPlan, plan_conditions
 from modelling.sweeps.reading import tally_of
-
-STOPPED = (Fit.Status.FAILED, Fit.Status.CANCELLED)
 
 
 def plan_sweep(
@@ -42,16 +39,15 @@ def plan_sweep(
         grid = grids.preset(preset)
     elif not isinstance(grid, grids.Grid):
         grid = grids.validated_grid(grid)
+    require_readable(actor, base)
     fit: Fit | None
     if isinstance(base, Fit):
-        require_readable(actor, base)
         if base.status in STOPPED:
             raise Refusal(f"{base} cannot be the base of a sweep: its status is {base.status}.")
         plan, fit = base.plan, base
     else:
-        actor.require_readable(base.release)
         plan, fit = base, identical_fit(actor, base)
-    if any(change.shows_rounds for change in plan.data_changes):
+    if plan.shows_rounds:
         raise Refusal("A fit of one round's data cannot be the base of a sweep.")
     plan.check()
     return SweepPlan(plan, fit, preset or "", grid, plan_conditions(actor, plan, grid, only))

@@ -14,7 +14,7 @@ from curation.access import Actor
 from curation.errors import Refusal, Stale
 from modelling.actions.fits import cancel_fit, create_fit, plan_fit
 from modelling.fits.execution import Listener, run_here
-from modelling.fits.plans import SAMPLER, FitPlan
+from modelling.fits.plans import FitPlan, split_settings
 from modelling.fits.reading import identical_fit
 from modelling.fits.wording import STAGES, time_left
 from modelling.inference.catalogue import MODELS
@@ -61,12 +61,7 @@ def sampler_from(options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def plan_from(actor: Actor, options: Mapping[str, Any]) -> FitPlan:
-    settings, sampler = {}, {}
-    for path, value in options["set"]:
-        if path.startswith(f"{SAMPLER}."):
-            sampler[path.partition(".")[2]] = value
-        else:
-            settings[path] = value
+    settings, sampler = split_settings(dict(options["set"]))
     return plan_fit(
         actor=actor,
         model=options["model"],

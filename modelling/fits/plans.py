@@ -67,6 +67,15 @@ class FitPlan:
         return self.release.study.simulated or any(c.simulates for c in self.data_changes)
 
     @property
+    def shows_rounds(self) -> bool:
+        return any(change.shows_rounds for change in self.data_changes)
+
+    @property
+    def total_draws(self) -> int:
+        """Over all chains, warm-up included."""
+        return self.sampler.chains * (self.sampler.warmup + self.sampler.draws)
+
+    @property
     def fingerprint(self) -> str:
         """Equal for plans that ask the same of the same data, whatever the device."""
         identity = [
@@ -91,11 +100,10 @@ class FitPlan:
             )
 
     def _excesses(self) -> Iterable[str]:
-        draws = self.sampler.chains * (self.sampler.warmup + self.sampler.draws)
         sizes = {
             "rows of data": (len(self.outcome.matrix.table), MOST_ROWS),
             "features": (len(self.outcome.matrix.features), MOST_FEATURES),
-            "draws over all chains, warm-up included": (draws, MOST_DRAWS),
+            "draws over all chains, warm-up included": (self.total_draws, MOST_DRAWS),
         }
         for what, (size, most) in sizes.items():
             if size > most:
@@ -137,6 +145,17 @@ def flattened(settings: Mapping[str, Any]) -> dict[str, Any]:
         else:
             flat[name] = value
     return flat
+
+
+def split_settings(changes: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Changes by dotted path, parted into the model's and the sampler's."""
+    settings, sampler = {}, {}
+    for path, value in changes.items():
+        if path.startswith(f"{SAMPLER}."):
+            sampler[path.partition(".")[2]] = value
+        else:
+            settings[path] = value
+    return settings, sampler
 
 
 @contextmanager

@@ -64,7 +64,7 @@ def actor_for_fit(user: User | AnonymousUser | None, pk: int) -> Actor:
     return Actor.command(study) if user is None else Actor.member(user, study.slug)
 
 
-def require_readable(actor: Actor, fit: Fit) -> None:
+def require_readable(actor: Actor, fit: Fit | FitPlan) -> None:
     actor.require(Role.ANALYST)
     if fit.release.study_id != actor.study.pk:
         raise NotFound(f"{actor.study} has no such fit.")

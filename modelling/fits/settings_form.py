@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple, get_args, get_origin
 from django import forms
 from pydantic.fields import FieldInfo
 
-from modelling.fits.plans import SAMPLER, changed_settings
+from modelling.fits.plans import SAMPLER, changed_settings, split_settings
 from modelling.inference.description import ModelInfo
 from modelling.inference.settings import SamplerSettings, Settings
 
@@ -76,15 +76,8 @@ class SettingsForm(forms.Form):
 
         A default that the form shows rounded thereby keeps all its digits.
         """
-        settings, sampler = {}, {}
-        for path in self.settings:
-            if self._differs(path, value := self.cleaned_data[path]):
-                group, _, name = path.partition(".")
-                if group == SAMPLER:
-                    sampler[name] = value
-                else:
-                    settings[path] = value
-        return settings, sampler
+        given = {path: self.cleaned_data[path] for path in self.settings}
+        return split_settings({p: value for p, value in given.items() if self._differs(p, value)})
 
     def chosen(self) -> tuple[Settings, SamplerSettings]:
         return changed_settings(self.info, *self.changes())

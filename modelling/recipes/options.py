@@ -81,6 +81,11 @@ class RegionOptions(Data):
     )
     hold_out_after: int = days(14, "Hold out after", "Days with a count above zero.")
 
+    @property
+    def named(self) -> tuple[str, ...]:
+        """Every code that these options mention."""
+        return (*self.only, *self.leave_out, *self.hold_out)
+
 
 class TimingOptions(Data):
     phase_in_start: int = option(

@@ -62,6 +62,5 @@ def cost_of(actor: Actor, plan: SweepPlan) -> Cost:
 
 
 def _guessed_seconds(plan: FitPlan, rows: float | None = None) -> float:
-    draws = plan.sampler.chains * (plan.sampler.warmup + plan.sampler.draws)
     rate = SECONDS_PER_MILLION.get(plan.info.name, USUAL_SECONDS_PER_MILLION)
-    return START_SECONDS + rate * draws * (rows or len(plan.outcome.matrix.table)) / 1e6
+    return START_SECONDS + rate * plan.total_draws * (rows or len(plan.outcome.matrix.table)) / 1e6

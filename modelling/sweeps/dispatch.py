@@ -17,11 +17,9 @@ from modelling.fits.data_changes import RoundTimelines
 from modelling.fits.plans import FitPlan
 from modelling.fits.reading import identical_fit
 from modelling.inference.matrix import STREAMS, FeatureMatrix
-from modelling.models.fits import Fit
+from modelling.models.fits import UNFINISHED
 from modelling.models.sweeps import Condition, Sweep
 from modelling.sweeps.changes import changed_plan
-
-UNFINISHED = (Fit.Status.QUEUED, Fit.Status.RUNNING)
 
 
 def dispatch_ready_sweeps() -> None:

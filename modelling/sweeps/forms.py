@@ -6,9 +6,10 @@ from django import forms
 
 from curation.access import Actor
 from modelling.actions.fits import LONGEST_NAME, plan_fit
-from modelling.actions.sweeps import STOPPED, plan_sweep
+from modelling.actions.sweeps import plan_sweep
 from modelling.fits.reading import find_fit, visible_fits
 from modelling.inference.catalogue import MODELS
+from modelling.models.fits import STOPPED
 from modelling.sweeps import grids
 from modelling.sweeps.later_period import earlier_fits, later_fits
 from modelling.sweeps.plans import SweepPlan

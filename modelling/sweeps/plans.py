@@ -96,7 +96,7 @@ def _planned(
 
 def _require_named_data(plan: FitPlan) -> None:
     snapshot, recipe = plan.release.snapshot(), plan.recipe
-    for code in (*recipe.regions.only, *recipe.regions.leave_out, *recipe.regions.hold_out):
+    for code in recipe.regions.named:
         if code not in snapshot.regions_by_code:
             raise Refusal(f"The release has no region “{code}”.")
     named = [recipe.cases.divide_by, recipe.deaths.divide_by, *dict(recipe.multipliers).values()]

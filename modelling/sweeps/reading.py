@@ -12,6 +12,7 @@ from curation.access import Actor
 from curation.errors import NotFound
 from curation.models import Role
 from modelling.fits.reading import visible_fits
+from modelling.models.fits import STOPPED, UNFINISHED
 from modelling.models.sweeps import Condition, Sweep
 
 Status = Sweep.Status
@@ -31,7 +32,7 @@ class Tally:
 
     @property
     def unfinished(self) -> int:
-        return self.counts[Status.QUEUED] + self.counts[Status.RUNNING]
+        return sum(self.counts[status] for status in UNFINISHED)
 
     @property
     def finished(self) -> int:
@@ -39,7 +40,7 @@ class Tally:
 
     @property
     def stopped(self) -> int:
-        return self.counts[Status.FAILED] + self.counts[Status.CANCELLED]
+        return sum(self.counts[status] for status in STOPPED)
 
     @property
     def not_converged(self) -> int:
@@ -63,7 +64,7 @@ class Tally:
 
     @property
     def is_finished(self) -> bool:
-        return self.status not in (Status.QUEUED, Status.RUNNING)
+        return self.status not in UNFINISHED
 
 
 def visible_sweeps(actor: Actor) -> QuerySet[Sweep]:
