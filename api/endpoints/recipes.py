@@ -1,7 +1,7 @@
 """Recipes."""
 
 from api.operations import Endpoint, operation
-from api.serializers import releases as s
+from api.serializers import recipes as s
 from api.serializers.base import Page, Paging
 from curation.models import Role
 from modelling.actions import recipes

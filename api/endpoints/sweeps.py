@@ -14,7 +14,7 @@ from modelling.actions import sweeps
 from modelling.actions.fits import plan_fit
 from modelling.fits.reading import find_fit
 from modelling.models.sweeps import Sweep
-from modelling.sweeps import grids, reading, tables
+from modelling.sweeps import grids, reading, reports
 from modelling.sweeps.cost import cost_of
 from modelling.sweeps.later_period import find_earlier_fits, later_period_test
 from modelling.sweeps.plans import SweepPlan
@@ -51,7 +51,7 @@ class Preview(Endpoint):
     def post(self, body: s.NewSweep) -> s.SweepPreview:
         """The conditions that this sweep would run, and their cost. Nothing is queued."""
         plan = _planned(self.actor, body)
-        return s.SweepPreview.model_validate(tables.plan_report(plan, cost_of(self.actor, plan)))
+        return s.SweepPreview.model_validate(reports.plan_report(plan, cost_of(self.actor, plan)))
 
 
 class SweepEndpoint(Endpoint):
@@ -114,7 +114,7 @@ def _planned(actor: Actor, body: s.NewSweep) -> SweepPlan:
 
 
 def _described(sweep: Sweep) -> s.Sweep:
-    return s.Sweep.model_validate(tables.sweep_report(sweep))
+    return s.Sweep.model_validate(reports.sweep_report(sweep))
 
 
 ROUTES: dict[str, tuple[str, type[Endpoint]]] = {

@@ -4,7 +4,7 @@ import shlex
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from modelling.fits.commands import SAMPLER_OPTIONS
+from modelling.fits.arguments import SAMPLER_OPTIONS
 from modelling.fits.plans import SAMPLER, flattened
 from modelling.fits.settings_form import groups_of, shown
 from modelling.models.fits import Fit

@@ -1,4 +1,4 @@
-"""How pages and commands put a fit's progress into words."""
+"""How pages and commands put a fit's progress and convergence into words."""
 
 STAGES = {
     "preparing": "Preparing",
@@ -17,3 +17,10 @@ def duration(seconds: float) -> str:
 def time_left(seconds: float | None) -> str:
     """Nothing until there is an estimate."""
     return f"about {duration(max(seconds, 1))} left" if seconds else ""
+
+
+def convergence(divergences: int, max_rhat: float, min_ess: float) -> str:
+    return (
+        f"{divergences} divergences, R-hat at most {max_rhat:.3f}, "
+        f"at least {int(min_ess)} effective draws."
+    )

@@ -2,6 +2,7 @@
 
 from pydantic import BaseModel
 
+from modelling.fits.wording import convergence
 from modelling.inference.catalogue import MODELS
 from modelling.inference.results import Effect, Summary
 from modelling.reproduction.analyses import Analysis
@@ -69,8 +70,8 @@ class Report(BaseModel, frozen=True):
                 *(f"| {' | '.join(map(str.ljust, line, widths))} |" for line in table),
                 "",
                 *[f"Target ({self.target}): {outcome}"] * bool(self.target),
-                f"{self.divergences} divergences, R-hat at most {self.max_rhat:.3f}, at least "
-                f"{int(self.min_ess)} effective draws. {self.seconds:.0f} s "
+                f"{convergence(self.divergences, self.max_rhat, self.min_ess)} "
+                f"{self.seconds:.0f} s "
                 f"({self.cpu_seconds:.0f} s of processor time), {self.peak_megabytes} MB at peak.",
                 *self.advice,
                 "",

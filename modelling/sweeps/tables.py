@@ -1,4 +1,4 @@
-"""A sweep's results as tables to download, and as the JSON that the command and the API give."""
+"""A sweep's results as tables to download."""
 
 import json
 from collections.abc import Callable, Sequence
@@ -7,17 +7,14 @@ from typing import Any
 import pandas as pd
 
 from curation.errors import NotFound
-from modelling.fits.reading import CAVEAT
 from modelling.models.fits import Fit
 from modelling.models.sweeps import Condition, Sweep
 from modelling.sweeps import validation
-from modelling.sweeps.cost import Cost
-from modelling.sweeps.plans import SweepPlan
-from modelling.sweeps.reading import tally_of
 from modelling.sweeps.results import Influence, Results, Stability
 
 BASE = "Base fit"
 ESTIMATES = ("median", "mean", "lower", "upper", "lower_50", "upper_50", "rhat", "ess")
+DIAGNOSTICS = ("divergences", "max_rhat", "min_ess")
 CONDITION_COLUMNS = ("condition", "analysis", "kind", "status", "converged", "in_shares", "fit")
 
 SUMMARIES: dict[str, tuple[Callable[[Results], Sequence[Any]], tuple[str, ...]]] = {
@@ -47,56 +44,6 @@ def file_stem(sweep: Sweep, what: str) -> str:
     return f"{sweep.study.slug}-sweep-{sweep.pk}-{what}" + "-simulated" * sweep.base.simulated
 
 
-def sweep_report(sweep: Sweep) -> dict[str, Any]:
-    """What `npidb sweep --json` prints and the API serves."""
-    results, base = Results(sweep), sweep.base
-    return {
-        "id": sweep.pk,
-        "status": tally_of(sweep).status,
-        "name": sweep.name,
-        "study": sweep.study.slug,
-        "model": base.model,
-        "release": base.release.number,
-        "preset": sweep.preset or None,
-        "simulated": base.simulated,
-        "error": sweep.error or None,
-        "warnings": results.warnings,
-        "notes": [CAVEAT],
-        "base": {"status": base.status, **_outcome(base)},
-        "conditions": [
-            {**_asked(row), "status": row.status, "reused": row.reused, **_outcome(row.fit)}
-            for row in results.conditions
-        ],
-        "skipped": [{**_asked(row), "reason": row.skipped} for row in results.skipped],
-        **{name: [row._asdict() for row in rows(results)] for name, (rows, _) in SUMMARIES.items()},
-    }
-
-
-def plan_report(plan: SweepPlan, cost: Cost) -> dict[str, Any]:
-    """What a sweep would run, and at what cost."""
-    return {
-        "cost": cost._asdict() | {"seconds": cost.seconds},
-        "conditions": [_asked(one) for one in plan.runnable],
-        "skipped": [{**_asked(one), "reason": one.skipped} for one in plan.skipped],
-    }
-
-
-def _asked(condition: Any) -> dict[str, Any]:
-    return {key: getattr(condition, key) for key in ("name", "analysis", "kind", "changes")}
-
-
-def _outcome(fit: Fit | None) -> dict[str, Any]:
-    outcome: dict[str, Any] = dict.fromkeys(("fit", "converged", "error"))
-    if fit:
-        outcome = {"fit": fit.pk, "converged": fit.converged, "error": fit.error or None}
-    keys = ("diagnostics", "seconds", "warm_started")
-    if not (fit and fit.succeeded):
-        return outcome | {"effects": []} | dict.fromkeys(keys)
-    return outcome | fit.result.model_dump(
-        mode="json", include={"effects", *keys}, exclude={"diagnostics": {"parameters"}}
-    )
-
-
 def _described(results: Results) -> list[tuple[tuple[Any, ...], Condition | None, Fit | None]]:
     """The cells of `CONDITION_COLUMNS` for the base fit and then each condition, skipped or not."""
     base, counted = results.base, {one.condition.pk for one in results.counted}
@@ -120,17 +67,16 @@ def _effects(results: Results) -> pd.DataFrame:
 def _conditions(results: Results) -> pd.DataFrame:
     rows = []
     for cells, condition, fit in _described(results):
-        outcome = _outcome(fit)
-        checks, seconds = outcome["diagnostics"] or {}, outcome["seconds"] or {}
+        result = fit.result if fit and fit.succeeded else None
         rows.append(
             dict(zip(CONDITION_COLUMNS, cells, strict=True))
-            | {key: checks.get(key) for key in ("divergences", "max_rhat", "min_ess")}
+            | {key: result and getattr(result.diagnostics, key) for key in DIAGNOSTICS}
             | {
-                "cpu_seconds": seconds.get("cpu"),
-                "warm_started": outcome["warm_started"],
+                "cpu_seconds": result and result.seconds.cpu,
+                "warm_started": result and result.warm_started,
                 "reused": condition and condition.reused,
                 "changes": json.dumps(condition.changes if condition else {}, ensure_ascii=False),
-                "reason": outcome["error"] or (condition and condition.skipped),
+                "reason": (fit and fit.error) or (condition and condition.skipped),
             }
         )
     return pd.DataFrame(rows)

@@ -6,13 +6,11 @@ from curation.access import Actor
 from curation.commands import NpidbCommand
 from curation.errors import Refusal
 from modelling.actions.fits import create_fit
-from modelling.fits.commands import (
-    add_fit_arguments,
-    effects_in_words,
-    plan_from,
-    run_in_foreground,
-)
+from modelling.fits.arguments import add_fit_arguments, plan_from
+from modelling.fits.foreground import run_in_foreground
 from modelling.fits.reading import fit_report
+from modelling.fits.wording import convergence
+from modelling.models.fits import Fit
 
 
 class Command(NpidbCommand):
@@ -33,8 +31,29 @@ class Command(NpidbCommand):
         if options["json"]:
             self.stdout.write(json.dumps(report, indent=2))
         elif fit.succeeded:
-            self.stdout.write(effects_in_words(fit))
+            self.stdout.write(_in_words(fit))
         if not fit.succeeded:
             raise Refusal(f"{fit} failed. {fit.error}" if fit.error else f"{fit} was cancelled.")
         for line in (*report["warnings"], *report["notes"]):
             self.stderr.write(line)
+
+
+def _in_words(fit: Fit) -> str:
+    result, info = fit.result, fit.info
+    width = max(len(effect.name) for effect in result.effects)
+    rows = [
+        f"{effect.name:<{width}}  {getattr(effect, info.point_estimate):z6.1f}"
+        f"  {effect.lower:z6.1f} to {effect.upper:z5.1f}" + "  (group)" * bool(effect.features)
+        for effect in result.effects
+    ]
+    checks = result.diagnostics
+    return "\n".join(
+        [
+            f"Per cent {info.effect_kind}: {info.point_estimate} and 95% {info.interval_kind}",
+            *rows,
+            "",
+            convergence(checks.divergences, checks.max_rhat, checks.min_ess),
+            *["Converged."] * result.converged,
+            *fit.warnings,
+        ]
+    )

@@ -6,7 +6,8 @@ from typing import Any
 from curation.access import Actor
 from curation.commands import NpidbCommand
 from curation.loaders import third_wave
-from modelling.fits.commands import add_sampler_arguments, finished_fit, sampler_from
+from modelling.fits.arguments import add_sampler_arguments, sampler_from
+from modelling.fits.foreground import finished_fit
 from modelling.inference.models.later_period.info import LATER_PERIOD
 from modelling.reproduction.analyses import Analysis
 from modelling.reproduction.running import chosen_analyses, plans_for

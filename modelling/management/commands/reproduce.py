@@ -5,7 +5,8 @@ from typing import Any
 
 from curation.commands import NpidbCommand
 from curation.errors import Refusal
-from modelling.fits.commands import add_sampler_arguments, finished_fit, sampler_from
+from modelling.fits.arguments import add_sampler_arguments, sampler_from
+from modelling.fits.foreground import finished_fit
 from modelling.reproduction.analyses import ANALYSES, GE_NOTE, USUAL
 from modelling.reproduction.report import report_of
 from modelling.reproduction.running import chosen_analyses, plans_for

@@ -11,13 +11,15 @@ from curation.access import Actor
 from curation.commands import NpidbCommand
 from curation.errors import Refusal
 from modelling.actions.sweeps import cancel_sweep, plan_sweep, start_sweep
-from modelling.fits.commands import add_fit_arguments, plan_from, progress_shown, stopping_with
+from modelling.fits.arguments import add_fit_arguments, plan_from
+from modelling.fits.foreground import progress_shown, stopping_with
 from modelling.models.sweeps import Sweep
 from modelling.sweeps import grids
 from modelling.sweeps.cost import cost_of
+from modelling.sweeps.reports import plan_report, sweep_report
 from modelling.sweeps.results import Results
 from modelling.sweeps.running import run_sweep_here
-from modelling.sweeps.tables import SUMMARIES, plan_report, sweep_report, table_of
+from modelling.sweeps.tables import SUMMARIES, table_of
 
 COLUMNS = {
     "conditions": ["condition", "status", "converged", "divergences", "max_rhat", "min_ess"],
