@@ -21,9 +21,8 @@ class Series(NamedTuple):
 
 def forest(series: Sequence[Series], labels: Mapping[str, str], axis: str) -> "Figure":
     """Features above groups. Effects of the same name share a row."""
-    is_group = {effect.name: bool(effect.features) for one in series for effect in one.effects}
-    names = sorted(is_group, key=is_group.__getitem__)
-    rows = {name: place + is_group[name] for place, name in enumerate(names)}
+    effects = [effect for one in series for effect in one.effects]
+    rows = effect_rows(effects)
     last_row = max(rows.values())
     figure = new_figure(1.1 + (last_row + 1) * (0.13 + 0.11 * len(series)))
     axes = figure.add_subplot()
@@ -31,19 +30,13 @@ def forest(series: Sequence[Series], labels: Mapping[str, str], axis: str) -> "F
     for place, one in enumerate(series):
         offset = 0.8 * ((place + 0.5) / len(series) - 0.5)
         heights = [rows[effect.name] + offset for effect in one.effects]
-        draw_intervals(axes, one.effects, heights, place, one.point, short(one.label, 130))
+        _draw_intervals(axes, one.effects, heights, place, one.point, short(one.label, 130))
     axes.axvline(0, color=MUTED, linewidth=0.8, zorder=1)
     axes.set(xlabel=axis, ylim=(last_row + 0.7, -0.7))
-    axes.set_yticks(list(rows.values()), [short(labels.get(name, name)) for name in names])
-    axes.tick_params(axis="y", length=0)
-    axes.spines.left.set_visible(False)
+    label_rows(axes, effects, labels)
     axes.grid(axis="x")
     for row in list(rows.values())[::2]:
         axes.axhspan(row - 0.5, row + 0.5, color="#f5f6f8", linewidth=0, zorder=0)
-    if groups := [rows[name] for name in names if is_group[name]]:
-        margin = axes.get_yaxis_transform()
-        axes.text(-0.005, groups[0] - 0.7, "Groups", transform=margin, ha="right", weight="bold")
-
     if len(series) > 1:
         axes.legend(loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0.2)
     else:
@@ -51,13 +44,32 @@ def forest(series: Sequence[Series], labels: Mapping[str, str], axis: str) -> "F
     return figure
 
 
-def draw_intervals(
+def effect_rows(effects: Sequence[Effect]) -> dict[str, int]:
+    """Each name's row from the top: the features, a gap, and the groups."""
+    is_group = {effect.name: bool(effect.features) for effect in effects}
+    names = sorted(is_group, key=is_group.__getitem__)
+    return {name: place + is_group[name] for place, name in enumerate(names)}
+
+
+def label_rows(axes: "Axes", effects: Sequence[Effect], labels: Mapping[str, str]) -> None:
+    rows = effect_rows(effects)
+    axes.set_yticks(list(rows.values()), [short(labels.get(name, name)) for name in rows])
+    axes.tick_params(axis="y", length=0)
+    axes.spines.left.set_visible(False)
+    # The heading goes in the gap, which is the first row that no effect has.
+    gap = next((place for place, row in enumerate(rows.values()) if row != place), None)
+    if gap is not None:
+        margin = axes.get_yaxis_transform()
+        axes.text(-0.005, gap + 0.3, "Groups", transform=margin, ha="right", weight="bold")
+
+
+def _draw_intervals(
     axes: "Axes",
     estimates: Sequence[Estimate],
     heights: Sequence[float],
-    style: int = 0,
-    point: str = "median",
-    label: str = "",
+    style: int,
+    point: str,
+    label: str,
 ) -> None:
     """Thin 95% lines, thick 50% lines and markers, in the nth colour and marker."""
     colour = COLOURS[style]

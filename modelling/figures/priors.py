@@ -46,9 +46,8 @@ def prior_against_posterior(
         title = short(labels.get(name, name), 38)
         panel.set(title=title, xlim=edges[[0, -1]], ylim=(0, 1.05 * top))
         panel.locator_params(axis="x", nbins=5)
-    legend = axes[0].get_legend_handles_labels()
-    axes[0].legend(*legend, loc="lower left", bbox_to_anchor=(0, 1.25), ncols=2).set_in_layout(
-        False
-    )
+    # In the layout, a legend this wide would stretch the first column. A blank keeps it room.
+    legend = axes[0].legend(loc="lower left", bbox_to_anchor=(0, 1.25), ncols=2)
+    legend.set_in_layout(False)
     axes[0].annotate(" ", (0, 1.55), xycoords="axes fraction", annotation_clip=False)
     return figure

@@ -7,7 +7,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from modelling.figures.style import BLUE, GREEN, INK, MUTED, VERMILION, WASH, new_figure, short
+from modelling.figures.style import (
+    BLUE,
+    GREEN,
+    INK,
+    MUTED,
+    VERMILION,
+    WASH,
+    legend_keys,
+    new_figure,
+    short,
+)
 from modelling.inference.matrix import STREAMS, FeatureMatrix
 
 if TYPE_CHECKING:
@@ -52,11 +62,7 @@ def regional_curves(
 
     lanes.xaxis.set_major_locator(dates.AutoDateLocator(minticks=4, maxticks=8))
     lanes.xaxis.set_major_formatter(dates.DateFormatter("%-d %b %Y"))
-    keys = {
-        label: handle
-        for panel in grid[:, 0]
-        for handle, label in zip(*panel.get_legend_handles_labels(), strict=True)
-    }
+    keys = legend_keys(grid.flat)
     top = grid[0, 0]
     top.set_title(short(name), weight="bold", size=11, pad=22)
     top.legend(

@@ -3,11 +3,12 @@
 import io
 import textwrap
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from math import ceil
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
+    from matplotlib.artist import Artist
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
@@ -85,6 +86,15 @@ def panels(count: int, columns: int, height: float) -> tuple["Figure", list["Axe
         panel.set_yticks([])
         panel.spines.left.set_visible(False)
     return figure, axes
+
+
+def legend_keys(axes: Iterable["Axes"]) -> dict[str, "Artist"]:
+    """By label, for one legend that serves several panels."""
+    return {
+        label: handle
+        for panel in axes
+        for handle, label in zip(*panel.get_legend_handles_labels(), strict=True)
+    }
 
 
 def short(label: str, length: int = LONGEST_LABEL) -> str:

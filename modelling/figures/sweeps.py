@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from modelling.figures.style import COLOURS, INK, LINE, MARKERS, MUTED, new_figure, short
+from modelling.figures.forest import effect_rows, label_rows
+from modelling.figures.style import COLOURS, INK, LINE, MARKERS, MUTED, new_figure
 from modelling.inference.results import Effect
 
 if TYPE_CHECKING:
@@ -35,7 +36,7 @@ def sensitivity(
     from matplotlib.lines import Line2D
     from matplotlib.patches import Patch
 
-    rows = {effect.name: place + bool(effect.features) for place, effect in enumerate(base)}
+    rows = effect_rows(base)
     last_row = max(rows.values())
     figure = new_figure(1.6 + 0.34 * (last_row + 1))
     axes = figure.add_subplot()
@@ -63,8 +64,8 @@ def sensitivity(
             axes.plot(x, y, marker, ms=4.2, mew=0.8, color=colour, mfc=face, alpha=0.9)
     if not all(one.converged for one in conditions):
         hollow = Line2D([], [], marker="o", ms=5, ls="", color=MUTED, mfc="white")
-        keys.append(hollow)
         hollow.set_label("Hollow: not converged")
+        keys.append(hollow)
 
     axes.use_sticky_edges = False
     axes.axvline(0, color=MUTED, lw=0.8, zorder=0.5)
@@ -76,12 +77,7 @@ def sensitivity(
         if end - start > 0.08 * (right - left):
             axes.text((start + end) / 2, -0.75, name, ha="center", color=MUTED, size=8.5)
     axes.set(xlabel=axis, xlim=(left, right), ylim=(last_row + 0.7, -1.2))
-    axes.set_yticks(list(rows.values()), [short(labels.get(name, name)) for name in rows])
-    axes.tick_params(axis="y", length=0)
-    axes.spines.left.set_visible(False)
+    label_rows(axes, base, labels)
     axes.grid(axis="y", color=LINE, lw=0.4)
-    if groups := [rows[effect.name] for effect in base if effect.features]:
-        margin = axes.get_yaxis_transform()
-        axes.text(-0.005, groups[0] - 0.7, "Groups", transform=margin, ha="right", weight="bold")
     axes.legend(handles=keys, loc="lower left", bbox_to_anchor=(0, 1), ncols=4, borderaxespad=0.2)
     return figure

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from modelling.figures.regions import QUANTITIES, draw_curve
-from modelling.figures.style import COLOURS, MARKERS, MUTED, new_figure, short
+from modelling.figures.style import COLOURS, MARKERS, MUTED, legend_keys, new_figure, short
 from modelling.inference.matrix import STREAMS
 
 if TYPE_CHECKING:
@@ -43,11 +43,7 @@ def forecasts(regions: Sequence[tuple[str, pd.DataFrame]]) -> "Figure":
             panel.yaxis.set_major_formatter("{x:,.0f}")
             panel.xaxis.set_major_locator(dates.AutoDateLocator(minticks=3, maxticks=6))
             panel.xaxis.set_major_formatter(dates.DateFormatter("%-d %b %y"))
-    keys = {
-        label: handle
-        for panel in grid.flat
-        for handle, label in zip(*panel.get_legend_handles_labels(), strict=True)
-    }
+    keys = legend_keys(grid.flat)
     grid[0, 0].legend(keys.values(), keys, loc="lower left", bbox_to_anchor=(0, 1.15), ncols=3)
     return figure
 

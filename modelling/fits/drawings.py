@@ -3,7 +3,9 @@
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
-from modelling.figures import grids, priors
+from django.utils.text import capfirst
+
+from modelling.figures import heatmaps, priors
 from modelling.figures.forest import Series, forest
 from modelling.figures.regions import regional_curves
 from modelling.figures.style import Caption, short
@@ -19,11 +21,11 @@ def effects(fit: Fit) -> "Figure":
 
 
 def ranks(fit: Fit) -> "Figure":
-    return grids.ranks(fit.result, fit.labels)
+    return heatmaps.ranks(fit.result, fit.labels)
 
 
 def correlations(fit: Fit) -> "Figure":
-    return grids.correlations(fit.result, fit.labels)
+    return heatmaps.correlations(fit.result, fit.labels)
 
 
 def prior_and_posterior(fit: Fit) -> "Figure":
@@ -52,7 +54,7 @@ def comparison(fits: Sequence[Fit]) -> "Figure":
     labels = {name: label for fit in reversed(fits) for name, label in fit.labels.items()}
     kinds = {fit.info.effect_kind for fit in fits}
     kind = kinds.pop() if len(kinds) == 1 else "reduction, as each model defines it"
-    return forest(series, labels, f"{kind[0].upper()}{kind[1:]} (%)")
+    return forest(series, labels, f"{capfirst(kind)} (%)")
 
 
 def caption(fit: Fit, figure: str) -> Caption:
@@ -65,7 +67,7 @@ def caption(fit: Fit, figure: str) -> Caption:
 
 def comparison_caption(fits: Sequence[Fit]) -> Caption:
     return Caption(
-        [f"Fit {fit.pk}. {' '.join(fit.warnings)}" for fit in fits if fit.warnings],
+        reading.warnings_of(fits),
         [
             *(f"Fit {fit.pk}: {fit.info.effect_kind}. {_intervals(fit)}" for fit in fits),
             reading.CAVEAT,

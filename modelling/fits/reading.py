@@ -113,6 +113,11 @@ def fit_report(fit: Fit) -> dict[str, Any]:
     }
 
 
+def warnings_of(fits: Iterable[Fit]) -> list[str]:
+    """For results that rest on several fits, so each warning names its own."""
+    return [f"Fit {fit.pk}. {' '.join(fit.warnings)}" for fit in fits if fit.warnings]
+
+
 def draws_of(fit: Fit) -> pd.DataFrame:
     with fit.open(results.DRAWS_FILE) as file:
         return results.read_draws(file)

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from functools import cache, partial
 from typing import TYPE_CHECKING, NamedTuple
 
+from django.utils.text import capfirst
+
 from curation.errors import NotFound
 from modelling.figures import validation as figures
 from modelling.figures.style import Caption
@@ -33,12 +35,19 @@ class Drawing(NamedTuple):
 def drawing_of(results: Results, name: str, page: int = 1) -> Drawing:
     """`page` counts the held-out regions of `forecasts`, a few at a time."""
     results.base.require_results()
-    if name not in NAMES:
-        raise NotFound(f"A sweep has no figure “{name}”. Choose from {', '.join(NAMES)}.")
-    makers = _sensitivity, _calibration, partial(_forecasts, page=page), _recovery
-    draw, (warnings, notes) = makers[NAMES.index(name)](results)
+    match name:
+        case "sensitivity":
+            draw, caption = _sensitivity(results)
+        case "calibration":
+            draw, caption = _calibration(results)
+        case "forecasts":
+            draw, caption = _forecasts(results, page)
+        case "recovery":
+            draw, caption = _recovery(results)
+        case _:
+            raise NotFound(f"A sweep has no figure “{name}”. Choose from {', '.join(NAMES)}.")
     source = f"Sweep {results.sweep.pk} of {source_of(results.base)}"
-    return Drawing(draw, Caption(warnings, [*notes, source]))
+    return Drawing(draw, Caption(caption.warnings, [*caption.notes, source]))
 
 
 def later_period_drawing(test: LaterPeriodTest) -> Drawing:
@@ -66,7 +75,7 @@ def _sensitivity(results: Results) -> Drawing:
         )
         for one in results.compared
     ]
-    axis = f"{base.info.effect_kind[0].upper()}{base.info.effect_kind[1:]} (%)"
+    axis = f"{capfirst(base.info.effect_kind)} (%)"
     bounds = LARGEST_SMALL, LARGEST_MODERATE
     draw = partial(sensitivity, results.base_effects, medians, base.labels, axis, bounds)
     note = f"Markers are medians; bands are the base fit's {base.info.interval_kind}."

@@ -46,7 +46,7 @@ class LaterPeriodTest(NamedTuple):
 
     @property
     def warnings(self) -> list[str]:
-        return [f"Fit {fit.pk}. {' '.join(fit.warnings)}" for fit in self.fits if fit.warnings]
+        return reading.warnings_of(self.fits)
 
     def table(self) -> pd.DataFrame:
         return pd.DataFrame(
