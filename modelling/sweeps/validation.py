@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modelling.fits.reading import draws_of
+from modelling.inference.errors import FitError
 from modelling.inference.models.ge.tables import compare_fits
 from modelling.inference.results import Coverage
 from modelling.models.fits import Fit
@@ -152,7 +153,10 @@ def _compared(finished: list[Finished]) -> Iterator[Difference]:
     for (first, first_draws), (second, second_draws) in combinations(drawn, 2):
         names = first.condition.name, second.condition.name
         converged = bool(first.fit.converged and second.fit.converged)
-        rows = compare_fits(first_draws, second_draws).model_dump()["rows"]
+        try:
+            rows = compare_fits(first_draws, second_draws).model_dump()["rows"]
+        except FitError:  # They have no effect in common.
+            continue
         for effect, one, other, per_cent, p_value in rows:
             yield Difference(*names, effect, one, other, per_cent / 100, p_value, converged)
 

@@ -90,6 +90,14 @@ def test_subsets_may_differ_in_an_effect_that_the_base_fit_lacks(analyst, finish
     assert [title for _, title in page.context["subsets"]] == ["placebo"]
 
 
+def test_subsets_with_no_effect_in_common_are_not_compared(analyst, finished_fit):
+    apart = analysis("recipe.leave_out", "curfew", "retail", kind="subsets")
+    sweep = run_sweep_here(swept(analyst, finished_fit, grid(apart)))
+    draws = [pd.DataFrame({"chain": 0, "draw": [0], name: 1}) for name in ("retail", "curfew")]
+    with patch.object(validation, "draws_of", side_effect=draws):
+        assert validation.subsets(Results(sweep)) == []
+
+
 def test_the_pages_show_what_failed_or_did_not_converge(analyst, known_sweep):
     client, address = client_of(analyst), known_sweep.get_absolute_url()
     sensitivity, checks, conditions = (client.get(address + tab).text for tab in TABS)
