@@ -69,7 +69,7 @@ def plan_fit_again(*, actor: Actor, fit: Fit, **choices: Any) -> FitPlan:
     recipe = fit.plan.recipe
     if "leave_out_unknown" in choices:
         recipe = recipe.changed({"regions.leave_out_unknown": choices["leave_out_unknown"]})
-    own = {"release": fit.release, "recipe": recipe}
+    own: dict[str, Any] = {"release": fit.release, "recipe": recipe}
     plan = plan_fit(actor=actor, model=fit.model, data_changes=fit.data_changes, **own | choices)
     # Blinding goes by release, and an earlier one may lack the timelines that the round is of.
     if fit.shows_rounds and plan.release != fit.release:
