@@ -112,3 +112,7 @@ def overlapping_pairs(periods: Sequence[Dated]) -> list[tuple[int, int]]:
         pairs += [(min(other, index), max(other, index)) for other in running]
         running.append(index)
     return sorted(pairs)
+
+
+def lies_outside(period: Dated, window: Window) -> bool:
+    return (period.start or date.min) > window.end or (period.end or date.max) < window.start

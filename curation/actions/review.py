@@ -14,8 +14,8 @@ from curation.comparison import reconcile
 from curation.content import Choice, Decision, TimelineData
 from curation.errors import NotFound, Problem, Refusal, Stale
 from curation.models import Change, Role, RoundKind, Timeline
-from curation.periods import Period, overlap
-from curation.validation import timeline_problems
+from curation.periods import Window
+from curation.validation import own_answer_problems, timeline_problems
 from curation.wording import in_words
 
 
@@ -132,12 +132,10 @@ def _decision_faults(folder: Folder, decision: Decision) -> Iterator[tuple[str, 
             yield "choice", f"No {decision.choice} round has been submitted."
         if decision.entries:
             yield "entries", "Entries belong to an answer of your own, not to a round's."
-    own_answer = TimelineData(entries=decision.entries)
-    for problem in timeline_problems(own_answer, folder.timeline.definition.data):
+    definition, days = folder.timeline.definition.data, Window(decision.start, decision.end)
+    problems = timeline_problems(TimelineData(entries=decision.entries), definition)
+    for problem in problems + own_answer_problems(decision.entries, days):
         yield problem.where, problem.message
-    for position, entry in enumerate(decision.entries):
-        if not overlap(entry, Period(decision.start, decision.end, entry.state)):
-            yield f"entries.{position}.start", "This period has none of the conflict's days."
 
 
 @contextmanager

@@ -7,8 +7,8 @@ from datetime import date
 from curation.checks.registry import Fault, Scope, Severity, check
 from curation.checks.subjects import Version, stretches
 from curation.content import EntryData
-from curation.periods import DAY, Window, overlapping_pairs
-from curation.validation import entry_faults
+from curation.periods import DAY, Window, lies_outside
+from curation.validation import entry_faults, overlap_faults
 from curation.wording import days_in_words, in_words, period_in_words
 
 LONGEST_BRIEF_SPELL = 3
@@ -27,15 +27,9 @@ def ends_before_start(version: Version) -> Iterator[Fault]:
 @check(Scope.TIMELINE, "Periods overlap")
 def overlap(version: Version) -> Iterator[Fault]:
     """A day can have only one value. An end date is the last day in force."""
-    entries = version.data.entries
-    for earlier, later in overlapping_pairs(entries):
-        yield Fault(
-            f"This period overlaps the one {period_in_words(entries[earlier])}.",
-            entries[later].start,
-            entries[later].end,
-            f"entries.{later}.start",
-            severity=Severity.ERROR,
-        )
+    for position, message in overlap_faults(version.data.entries):
+        entry, field = version.data.entries[position], f"entries.{position}.start"
+        yield Fault(message, entry.start, entry.end, field, severity=Severity.ERROR)
 
 
 @check(Scope.TIMELINE, "Outside the window")
@@ -93,10 +87,6 @@ def brief_gap(version: Version) -> Iterator[Fault]:
     for days in _interludes(version, in_force=False, longest=LONGEST_BRIEF_GAP):
         message = f"Not in force {days_in_words(days)}, but in force just before and after."
         yield Fault(message, days.start, days.end, f"{version.path_at(days.start - DAY)}.end")
-
-
-def lies_outside(entry: EntryData, window: Window) -> bool:
-    return (entry.start or date.min) > window.end or (entry.end or date.max) < window.start
 
 
 def swapped(day: date) -> date | None:

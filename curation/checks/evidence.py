@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from datetime import date
 from functools import lru_cache
 from textwrap import shorten
-from urllib.parse import urlsplit
 
 from curation.checks.registry import MOST_FAULTS_LISTED, Fault, Scope, check
 from curation.checks.subjects import Version
 from curation.content import EntryData, Evidence
+from curation.validation import host_of
 from curation.wording import in_words, period_in_words
 
 PLACEHOLDER = re.compile(
@@ -123,12 +123,7 @@ def _is_placeholder(text: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def _is_address(text: str) -> bool:
-    try:
-        parts = urlsplit(text)
-    except ValueError:
-        return False
-    is_web = parts.scheme in ("http", "https") and len(text.split()) == 1
-    return is_web and bool(HOST.fullmatch(parts.hostname or ""))
+    return bool(HOST.fullmatch(host_of(text)))
 
 
 def _quoted(text: str) -> str:

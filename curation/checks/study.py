@@ -8,13 +8,12 @@ from functools import cached_property
 from typing import NamedTuple
 
 from curation.checks.counts import CHECKED_SERIES
-from curation.checks.dates import lies_outside
 from curation.checks.registry import Fault, Scope, faults_in
 from curation.checks.subjects import Counts, Family, Member, RuleCase, Version
 from curation.checks.tracker import Reading, TrackerCase, TrackerMapping
 from curation.codebook import Codebook, DefinitionData
 from curation.content import TimelineData
-from curation.periods import Window
+from curation.periods import Window, lies_outside
 from curation.snapshot import RegionData, SeriesData
 
 FINAL = "final"

@@ -27,6 +27,7 @@ _MARKS = {
 _NOT_WESTERN = re.compile(
     rb"[\xc2-\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]|[\xa1-\xff]{4}|(?:\x83[\x40-\x96]){2}"
 )
+_NOT_TEXT = "This is neither text nor a workbook. Save it as CSV or .xlsx."
 _OTHER_FORMATS = {
     r"<(!doctype html|html|head|body|meta|script|title|table|div|h1|!--)": (
         "This is a web page, not a table. Download the file itself, not the page that shows it."
@@ -51,7 +52,7 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
         raise Refusal(f"There is no text encoding “{encoding}”. Try utf-8 or cp1252.") from None
     text = text.lstrip("\ufeff").rstrip("\x1a")
     if re.search("[\0\ud800-\udfff]", text):
-        raise Refusal("This is neither text nor a workbook. Save it as CSV or .xlsx.")
+        raise Refusal(_NOT_TEXT)
     return text, encoding
 
 
@@ -80,7 +81,7 @@ def _evident_encoding(data: bytes) -> str:
 
 def _not_in(encoding: str, data: bytes, error: UnicodeDecodeError) -> Refusal:
     if b"\0" in data and not encoding.startswith(("utf-16", "utf-32")):
-        return Refusal("This is neither text nor a workbook. Save it as CSV or .xlsx.")
+        return Refusal(_NOT_TEXT)
     line = data.count(b"\n", 0, error.start) + 1
     return Refusal(
         f"The text on line {line:,} is not {encoding}. "

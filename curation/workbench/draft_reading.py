@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from typing import Literal, NamedTuple
-from urllib.parse import urlsplit
 
 from curation.codebook import DefinitionData, Kind
 from curation.content import Choice, Citation, Decision, EntryData, Evidence, TimelineData
@@ -15,7 +14,7 @@ from curation.errors import Problem
 from curation.periods import DAY, Window
 from curation.reading.dates import AmbiguousDate, DateOrder, read_date, read_end, read_start
 from curation.reading.text import Unreadable
-from curation.validation import timeline_problems
+from curation.validation import host_of, own_answer_problems, timeline_problems
 from curation.wording import in_words
 from curation.workbench.drafts import (
     UNKNOWN_VALUE,
@@ -96,10 +95,7 @@ def read_decision(
     reading = read_draft(own, definition, window)
     if draft.choice == Choice.OTHER and all(e.is_blank(definition) for e in own.entries):
         reading.notes.append(Note("choice", "missing", "Enter your answer for these days."))
-    for row, entry in zip(reading.rows, reading.data.entries, strict=True):
-        if (entry.start or date.min) > days.end or (entry.end or date.max) < days.start:
-            message = "This period has none of the conflict's days."
-            reading.notes.append(Note(f"entries.{row}.start", "error", message))
+    reading.remark("error", own_answer_problems(reading.data.entries, days))
     answered = not reading.problems
     if not draft.reason.strip():
         reading.notes.append(Note("reason", "missing", "Give a reason for this decision."))
@@ -221,15 +217,7 @@ class _Reader:
     def citation(self, draft: CitationDraft, where: str) -> Citation:
         texts = {name: text.strip() for name, text in draft}
         for name in ("url", "archived_url"):
-            if texts[name] and texts[name] not in self.trusted and not _is_address(texts[name]):
+            if texts[name] and texts[name] not in self.trusted and not host_of(texts[name]):
                 message = "Give one address that starts with http:// or https://."
                 self.notes.append(Note(f"{where}.{name}", "error", message))
         return Citation(**texts)
-
-
-def _is_address(text: str) -> bool:
-    try:
-        parts = urlsplit(text)
-    except ValueError:
-        return False
-    return parts.scheme in ("http", "https") and bool(parts.hostname) and len(text.split()) == 1

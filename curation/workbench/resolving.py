@@ -9,7 +9,15 @@ from curation.comparison import reconcile
 from curation.content import Choice, Decision, EntryData, TimelineData
 from curation.errors import Stale
 from curation.models import Conflict, Round
-from curation.periods import DAY, NOT_IN_FORCE, Period, Window, daily_states, overlap, runs
+from curation.periods import (
+    DAY,
+    NOT_IN_FORCE,
+    Period,
+    Window,
+    daily_states,
+    lies_outside,
+    runs,
+)
 from curation.workbench.draft_reading import Note, read_decision
 from curation.workbench.drafts import ResolutionDraft
 
@@ -81,7 +89,7 @@ def _claims(data: TimelineData, days: Window) -> list[Claim]:
     for entry in data.entries:
         by_start = bool(entry.start and days.start <= entry.start <= days.end + DAY)
         by_end = bool(entry.end and days.start - DAY <= entry.end <= days.end)
-        if overlap(entry, Period(days.start, days.end, entry.state)):
+        if not lies_outside(entry, days):
             covering.append(Claim(entry, by_start or not by_end, by_end or not by_start))
         elif by_start or by_end:
             neighbours.append(Claim(entry, by_start, by_end))

@@ -5,9 +5,10 @@ from django import forms
 from django.contrib.auth.models import User
 from django.db.models import Q, QuerySet
 
+from curation.actions.assignments import collectors_of
 from curation.content import EntryData, TimelineData
 from curation.errors import Stale
-from curation.models import Role, Round, Study, Timeline
+from curation.models import Round, RoundKind, Study, Timeline
 from curation.models.discussions import LONGEST_TEXT
 from curation.views.manage.fields import LongSelect
 
@@ -104,7 +105,7 @@ class ReopenForm(ReviewForm):
 
 
 def _reopening(round_: Round) -> str:
-    if round_.kind == "final":
+    if round_.kind == RoundKind.FINAL:
         return "The final timeline: it is withdrawn, and any conflicts return to the queue"
     author = round_.author or "whoever a manager assigns it to"
     return f"The {round_.kind} round: it goes back to {author}"
@@ -116,11 +117,8 @@ class ThirdRoundForm(ReviewForm):
 
     def __init__(self, data: Any, timeline: Timeline) -> None:
         super().__init__(data, timeline)
-        collectors = User.objects.filter(
-            memberships__study=timeline.study, memberships__role__in=[Role.COLLECTOR, Role.MANAGER]
-        )
         self.fields["collector"] = forms.ModelChoiceField(
-            collectors.exclude(rounds__timeline=timeline).distinct().order_by("username"),
+            collectors_of(timeline.study).exclude(rounds__timeline=timeline),
             empty_label="Choose",
             help_text="Anyone who collects, except the authors of the other rounds.",
         )
