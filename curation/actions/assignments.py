@@ -15,8 +15,8 @@ from curation.errors import Problem, Refusal
 from curation.managing.hierarchy import within
 from curation.models import Definition, Region, Role, Round, RoundKind, Study, Timeline
 
-# History remembers under these actions who has worked on a round that is no longer theirs.
-PASSED_ON = {f"passed on the unfinished {kind} round of": kind for kind in RoundKind.values}
+# History remembers under this action who has worked on a round that is no longer theirs.
+PASSED_ON = "passed on the unfinished {kind} round of"
 
 
 @dataclass
@@ -135,7 +135,7 @@ def obstacle_to_assigning(folder: Folder, kind: str, collector: User) -> str | N
 
 def hand_over(folder: Folder, kind: str, collector: User, reason: str = "") -> None:
     if _is_started(folder, kind) and (holder := folder.rounds[kind].author):
-        folder.note(f"passed on the unfinished {kind} round of", subject=holder.username)
+        folder.note(PASSED_ON.format(kind=kind), subject=holder.username)
     folder.edit(kind).author = collector
     folder.note(f"assigned the {kind} round to", subject=collector.username, reason=reason)
 
@@ -198,10 +198,11 @@ def _obstacle(
 
 def _earlier_work(study: Study) -> dict[tuple[int, str], set[str]]:
     """The kinds of round that were passed on unfinished, by timeline and former holder."""
+    kind_of = {PASSED_ON.format(kind=kind): kind for kind in RoundKind.values}
     kinds = defaultdict(set)
-    passed_on = study.changes.filter(action__in=PASSED_ON).order_by()
+    passed_on = study.changes.filter(action__in=kind_of).order_by()
     for timeline, username, action in passed_on.values_list("timeline", "subject", "action"):
-        kinds[timeline, username].add(PASSED_ON[action])
+        kinds[timeline, username].add(kind_of[action])
     return kinds
 
 

@@ -8,6 +8,7 @@ from django.dispatch import Signal
 from curation.access import Actor
 from curation.actions.recording import change, lock_study
 from curation.errors import NotFound
+from curation.findings.checking import STORED_COUNTS
 from curation.importing.series import overlaid
 from curation.models import Change, Role, Series
 from curation.snapshot import SeriesData
@@ -46,7 +47,7 @@ def save_counts(
             history.append(
                 change(
                     actor,
-                    "stored counts of",
+                    STORED_COUNTS,
                     subject=f"{name} in {code}",
                     reason=reason,
                     before=before and before.as_json(),

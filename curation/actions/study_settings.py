@@ -8,7 +8,7 @@ from typing import Any
 
 from django.db import transaction
 
-from curation.access import Actor
+from curation.access import REOPENED_ROUND, Actor
 from curation.actions.confirming import require_confirmation
 from curation.actions.desk import Folder, desk
 from curation.actions.recording import lock_study, record
@@ -160,7 +160,7 @@ def _reopen(folder: Folder) -> bool:
     kinds = [kind for kind in folder.submitted() if folder.rounds[kind].author_id]
     for kind in kinds:
         folder.edit(kind).submitted_at = None
-        folder.note("reopened the round", round_kind=kind, reason=WINDOW_CHANGED)
+        folder.note(REOPENED_ROUND, round_kind=kind, reason=WINDOW_CHANGED)
     if kinds:
         folder.remove(RoundKind.FINAL, "reopened the final timeline", WINDOW_CHANGED)
         folder.settle()

@@ -17,6 +17,8 @@ from curation.stored import contents_of
 
 # Beyond this many changed timelines, it is quicker to read everything than to pick.
 MOST_PICKED = 100
+# The action under which history records new counts. The latest tells whether checks are behind.
+STORED_COUNTS = "stored counts of"
 WAIVER_FIELDS = ("waived_at", "waived_by", "waiver_reason")
 
 
@@ -98,7 +100,7 @@ def _setup_digest(study: Study) -> str:
 
 
 def _last_change_of_counts(study: Study) -> int:
-    changes = study.changes.filter(timeline=None, action__contains="counts")
+    changes = study.changes.filter(timeline=None, action=STORED_COUNTS)
     return changes.aggregate(last=Max("pk", default=0))["last"]
 
 
