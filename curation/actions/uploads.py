@@ -71,7 +71,7 @@ def upload_files(
 ) -> Import:
     """Keep the files and preview them, or with `confirmed` import them straight away."""
     require_importable(actor, kind, [file.size for file in files])
-    _discard(_undone(actor).filter(created_at__lt=timezone.now() - KEPT_UNCONFIRMED))
+    _discard(_pending(actor).filter(created_at__lt=timezone.now() - KEPT_UNCONFIRMED))
     stored = [
         {
             "name": one_line(file.name or "")[-200:] or "upload",
@@ -107,7 +107,7 @@ def confirm_import(*, actor: Actor, import_: Import, revision: int | None = None
 def discard_import(*, actor: Actor, import_: Import) -> None:
     """Stop the import, if it is under way, and delete its files."""
     actor.require(Role.MANAGER)
-    if not _discard(_undone(actor).filter(pk=import_.pk)):
+    if not _discard(_pending(actor).filter(pk=import_.pk)):
         raise Stale("This import is already done or discarded.")
 
 
@@ -156,7 +156,7 @@ def _requeued(actor: Actor, import_: Import, **fields: Any) -> Import:
     actor.require(Role.MANAGER)
     if import_.study_id != actor.study.pk or import_.created_by != actor.user:
         raise Forbidden("Only the person who uploaded these files can go on with them.")
-    waiting = _undone(actor).filter(
+    waiting = _pending(actor).filter(
         pk=import_.pk,
         revision=import_.revision,
         status__in=[Import.Status.SUCCEEDED, Import.Status.FAILED],
@@ -179,7 +179,7 @@ def _started(import_: Import) -> Import:
     return Import.objects.get(pk=import_.pk)
 
 
-def _undone(actor: Actor) -> QuerySet[Import]:
+def _pending(actor: Actor) -> QuerySet[Import]:
     imports = actor.study.imports.exclude(status=Import.Status.CANCELLED)
     return imports.exclude(status=Import.Status.SUCCEEDED, confirmed=True)
 
@@ -187,8 +187,8 @@ def _undone(actor: Actor) -> QuerySet[Import]:
 def _discard(imports: QuerySet[Import]) -> bool:
     discarded = False
     for import_ in imports.defer("preview"):
-        still_undone = imports.filter(pk=import_.pk)
-        if still_undone.update(
+        still_pending = imports.filter(pk=import_.pk)
+        if still_pending.update(
             status=Import.Status.CANCELLED, preview=None, finished_at=timezone.now()
         ):
             _delete_files(import_)

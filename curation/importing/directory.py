@@ -82,7 +82,9 @@ def _likeness(name: str, other: str, matcher: SequenceMatcher[str]) -> float:
     if name.isdigit() or other.isdigit():
         return float(name.lstrip("0") == other.lstrip("0"))  # A spreadsheet drops leading zeros.
     matcher.set_seq1(other)
-    worth_it = matcher.real_quick_ratio() >= WORTH_SUGGESTING <= matcher.quick_ratio()
+    worth_it = (
+        matcher.real_quick_ratio() >= WORTH_SUGGESTING and matcher.quick_ratio() >= WORTH_SUGGESTING
+    )
     ratio = matcher.ratio() if worth_it else 0
     shorter, longer = sorted((name, other), key=len)
     stem = shorter[: max(5, ceil(0.7 * len(shorter)))]  # As in Czechia and Czech Republic.

@@ -45,10 +45,25 @@ SOURCE_HEADINGS = {
 }
 # The data name countries, and the sources give their ISO codes.
 ISO_CODES = {
-    **{"Australia": "AUS", "Austria": "AUT", "Belgium": "BEL", "Canada": "CAN", "Denmark": "DNK"},
-    **{"Finland": "FIN", "France": "FRA", "Germany": "DEU", "Greece": "GRC", "Ireland": "IRL"},
-    **{"Italy": "ITA", "Luxembourg": "LUX", "Netherlands": "NLD", "Norway": "NOR", "Spain": "ESP"},
-    **{"Portugal": "PRT", "Sweden": "SWE", "Switzerland": "CHE", "United Kingdom": "GBR"},
+    "Australia": "AUS",
+    "Austria": "AUT",
+    "Belgium": "BEL",
+    "Canada": "CAN",
+    "Denmark": "DNK",
+    "Finland": "FIN",
+    "France": "FRA",
+    "Germany": "DEU",
+    "Greece": "GRC",
+    "Ireland": "IRL",
+    "Italy": "ITA",
+    "Luxembourg": "LUX",
+    "Netherlands": "NLD",
+    "Norway": "NOR",
+    "Portugal": "PRT",
+    "Spain": "ESP",
+    "Sweden": "SWE",
+    "Switzerland": "CHE",
+    "United Kingdom": "GBR",
     "United States": "USA",
 }
 

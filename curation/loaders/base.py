@@ -54,11 +54,8 @@ class Loading:
             raise NotFound(f"There is no {names[0]} anywhere under {self.folder}.")
         paths = self._paths[name.lower()]
         # Of several, those in a folder named after the study are meant.
-        paths = [
-            p
-            for p in paths
-            if self.study.slug.partition("_")[0] in p.relative_to(self.folder).parts
-        ] or paths
+        study = self.study.slug.partition("_")[0]
+        paths = [path for path in paths if study in path.relative_to(self.folder).parts] or paths
         files = files_at(paths)
         if len({file.data for file in files}) > 1:
             raise Refusal(f"There are different files called {name}: {listed(paths)}.")

@@ -68,9 +68,9 @@ def load(folder: Path) -> Loading:
     loading = Loading(folder, STUDY, CODEBOOK)
     file = loading.file(NPIS)
     claims = loading.claims(file, Options(layout="daily", columns=HEADINGS))
+    coded = [day for day in loading.window if day <= LAST_CODED_DAY]
     for claim in claims:
         code, name, _parent = claim.place
-        coded = [day for day in loading.window if day <= LAST_CODED_DAY]
         if missing := [day for day in coded if day not in claim.days]:
             raise loading.wrong(file, f"It has no {claim.npi} for {name} on {missing[0]}.")
         for day in loading.window:

@@ -27,7 +27,10 @@ _SPREADSHEET_ERROR = re.compile(r"#(REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|N/A|UNC
 
 
 class Table:
-    """Reading a cell that is at fault reports it and gives None, so that every fault is listed."""
+    """Reading a cell that is at fault reports it and gives None, so that every fault is listed.
+
+    `found` collects how the file was read, for the preview to show.
+    """
 
     def __init__(
         self,

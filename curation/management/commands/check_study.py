@@ -12,7 +12,7 @@ class Command(NpidbCommand):
     help = "Run the plausibility checks over a study, and print what they find."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("slug")
+        parser.add_argument("slug", metavar="SLUG")
         parser.add_argument("--json", action="store_true", help="print the findings as JSON")
         parser.add_argument("--waived", action="store_true", help="include waived warnings")
 

@@ -13,7 +13,7 @@ class Command(NpidbCommand):
     help = "Cut a release: freeze a study's final timelines, codebook, regions and counts."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("slug")
+        parser.add_argument("slug", metavar="SLUG")
         parser.add_argument("--notes", default="", help="what is new in this release")
         parser.add_argument("--public", action="store_true", help="let anyone browse and fetch it")
 

@@ -168,7 +168,7 @@ def _add_row(
         claims.entries.append((entry, table.where(row)))
 
 
-def sharma_places(table: Table) -> list[tuple[Row, Place]]:
+def _sharma_places(table: Table) -> list[tuple[Row, Place]]:
     """Each row's local area, or else its region. Rows that name no more than a country go."""
     region, local = table.required_column("region"), table.column("local_area")
     country = table.column("parent", ["country"])
@@ -184,7 +184,7 @@ def sharma_places(table: Table) -> list[tuple[Row, Place]]:
 
 
 def _read_sharma(table: Table, codebook: Codebook) -> list[Claims]:
-    rows = sharma_places(table)
+    rows = _sharma_places(table)
     timelines = list(_read(table, codebook, rows, end_exclusive=False))
     for column, heading in enumerate(table.header.headings):
         if key(heading).startswith(_UNIVERSITY_COUNT):
