@@ -5,14 +5,20 @@ from typing import Any
 from django.contrib.auth.models import User
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from knox import auth
+from knox.crypto import hash_token
 from rest_framework.exceptions import AuthenticationFailed
+
+from api.models import Token
 
 
 class TokenAuthentication(auth.TokenAuthentication):
     def authenticate_credentials(self, token: bytes) -> tuple[User, Any]:
-        if not token.isalnum():  # Knox would stumble over bytes that are not text.
-            raise AuthenticationFailed("Invalid token.")
-        return super().authenticate_credentials(token)
+        """In one query. Knox's own also looks for expired tokens, and ours never expire."""
+        try:
+            found = Token.objects.select_related("user").get(digest=hash_token(token.decode()))
+        except (Token.DoesNotExist, UnicodeError):
+            raise AuthenticationFailed("Invalid token.") from None
+        return self.validate_user(found)
 
 
 class TokenScheme(OpenApiAuthenticationExtension):

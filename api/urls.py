@@ -16,10 +16,11 @@ from api.endpoints import (
 )
 from api.errors import unknown_address
 from api.operations import Endpoint
+from modelling.models.recipes import Table
 
 for _name, _regex in {
     "release": "[0-9]{1,9}|latest",
-    "release_table": "entries|daily|counts|features",
+    "release_table": "|".join(Table.values),
     "image_format": "svg|png",
 }.items():
     register_converter(type(_name, (StringConverter,), {"regex": _regex}), f"api_{_name}")

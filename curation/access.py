@@ -73,13 +73,12 @@ class Actor:
 
     @classmethod
     def _lookup(cls, user: User | AnonymousUser, slug: str) -> Self | None:
+        person = user if isinstance(user, User) else None
+        held = Membership.objects.filter(user=person, study__slug=slug).select_related("study")
+        if person and held:
+            return cls(held[0].study, person, frozenset(membership.role for membership in held))
         study = Study.objects.filter(slug=slug).first()
-        if study is None:
-            return None
-        if not isinstance(user, User):
-            return cls(study, None, frozenset())
-        roles = Membership.objects.filter(study=study, user=user).values_list("role", flat=True)
-        return cls(study, user, frozenset(roles))
+        return study and cls(study, person, frozenset())
 
     @property
     def name(self) -> str:

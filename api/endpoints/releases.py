@@ -1,7 +1,6 @@
 """Releases and their files. A public release needs no token."""
 
-from django.http import FileResponse, HttpResponseBase
-from django.utils.cache import get_conditional_response
+from django.http import HttpResponseBase
 
 from api.operations import PublicEndpoint, operation
 from api.serializers import releases as s
@@ -9,8 +8,8 @@ from api.serializers.base import Page, Paging
 from curation.actions.releases import create_release, set_release_public
 from curation.models import Release, Role
 from curation.releases.differences import Difference, Edition
-from curation.releases.packages import package_file, package_name
 from curation.releases.reading import citation
+from curation.views.downloads import package_response
 from modelling.actions.matrices import explain_cell
 from modelling.actions.recipes import choose_recipe
 from modelling.views.recipes.downloads import export_response
@@ -63,15 +62,7 @@ class Package(ReleaseEndpoint):
     @operation("releases", file="application/zip")
     def get(self) -> HttpResponseBase:
         """A Frictionless data package with codebook, evidence and citation."""
-        release = self.release()
-        etag = f'"{release.number}-{release.content_hash}"'
-        response = get_conditional_response(self.request, etag=etag) or FileResponse(
-            package_file(release).open("rb"),
-            as_attachment=True,
-            filename=f"{package_name(release)}.zip",
-        )
-        response["ETag"], response["Cache-Control"] = etag, "private, no-cache"
-        return response
+        return package_response(self.request, self.release())
 
 
 class Compare(ReleaseEndpoint):

@@ -81,7 +81,7 @@ def _bulk_work(folder: Path, scale: int, report: Report) -> Snapshot:
     report.bulk("Storing, checking and releasing them", storing, scale, 10)
     actor = Actor.command("sharma")
     report.bulk("All checks", seconds(lambda: check_study(actor=actor)), scale, 2)
-    export = seconds(lambda: fetch_export(actor=actor, release=actor.release(), table="features"))
+    export = seconds(lambda: fetch_export(actor=actor, table="features"))
     report.bulk("Building the feature CSV", export, scale, 1)
     return snapshot
 

@@ -24,14 +24,13 @@ from modelling.recipes.table import features_csv
 
 
 def fetch_export(
-    *, actor: Actor, release: Release, table: str, recipe: str | None = None
+    *, actor: Actor, table: str, release: int | str = "latest", recipe: str | None = None
 ) -> Export:
     """The export, with its file in storage. If no worker has written that yet, this call does."""
-    actor.require_readable(release)
+    exports = actor.release(release).exports
     _require_table(table, recipe)
     saved = saved_recipe(actor, recipe)
-    export, _ = Export.objects.get_or_create(
-        release=release,
+    export, _ = exports.get_or_create(
         table=table,
         recipe_key=saved.recipe.digest if saved else recipe or "",
         defaults={"recipe": saved and saved.document},

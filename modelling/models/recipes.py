@@ -70,7 +70,3 @@ class Export(Job):
 
     def __str__(self) -> str:
         return f"{self.release}, {self.table}"
-
-    @property
-    def etag(self) -> str:
-        return f'"{self.content_hash}"'

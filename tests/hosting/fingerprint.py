@@ -34,7 +34,7 @@ found = {
     "curves": len(reading.curves_of(fit)),
     **{kind: draft_snapshot(actor, kind).pack()[1] for kind in ("first", "second", "final")},
     **{
-        table: digest(fetch_export(actor=actor, release=release, table=table).file.read())
+        table: digest(fetch_export(actor=actor, release=1, table=table).file.read())
         for table in ("entries", "daily", "counts", "features")
     },
 }

@@ -1,6 +1,6 @@
 """Reading a release. These pages need no login if it is public."""
 
-from django.http import FileResponse, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import render
 from django.urls import reverse
 
@@ -10,12 +10,13 @@ from curation.codebook import DefinitionData
 from curation.errors import NotFound
 from curation.models import Release
 from curation.releases.editions import RegionPart
-from curation.releases.packages import package_file, package_name
 from curation.releases.reading import citation, released_region, released_regions
+from curation.releases.tables import TABLES
 from curation.views.decorators import public_view
+from curation.views.downloads import package_response
 from curation.views.rendering import page_of
 
-API_TABLES = ("daily", "entries", "counts", "features")
+API_TABLES = (*TABLES, "features")
 
 
 @public_view
@@ -27,7 +28,7 @@ def release_list(request: HttpRequest, actor: Actor) -> HttpResponse:
 @public_view
 def release_detail(request: HttpRequest, actor: Actor, number: int) -> HttpResponse:
     release = actor.release(number)
-    table = request.GET.get("table") if request.GET.get("table") in API_TABLES else API_TABLES[0]
+    table = request.GET.get("table") if request.GET.get("table") in API_TABLES else "daily"
     context = {
         "release": release,
         "citation": citation(release),
@@ -39,10 +40,8 @@ def release_detail(request: HttpRequest, actor: Actor, number: int) -> HttpRespo
 
 
 @public_view
-def release_package(request: HttpRequest, actor: Actor, number: int) -> FileResponse:
-    release = actor.release(number)
-    name = f"{package_name(release)}.zip"
-    return FileResponse(package_file(release).open("rb"), as_attachment=True, filename=name)
+def release_package(request: HttpRequest, actor: Actor, number: int) -> HttpResponseBase:
+    return package_response(request, actor.release(number))
 
 
 @public_view

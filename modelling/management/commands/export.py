@@ -29,7 +29,7 @@ class Command(NpidbCommand):
         if draft:
             content = draft_csv(actor=actor, table=table, recipe=recipe)
         else:
-            chosen = actor.release("latest" if release is None else release)
+            chosen = "latest" if release is None else release
             export = fetch_export(actor=actor, release=chosen, table=table, recipe=recipe)
             with export.file.open("rb") as file:
                 content = file.read()

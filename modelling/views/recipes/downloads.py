@@ -1,11 +1,11 @@
 """A release's tables as CSV."""
 
-from django.http import FileResponse, HttpRequest, HttpResponseBase
-from django.utils.cache import get_conditional_response
+from django.http import HttpRequest, HttpResponseBase
 from django.views.decorators.http import require_safe
 
 from curation.access import Actor
 from curation.views.decorators import public_view
+from curation.views.downloads import download
 from modelling.actions.exports import fetch_export
 
 
@@ -19,16 +19,12 @@ def export_response(
     request: HttpRequest, actor: Actor, number: int | str, table: str, recipe: str | None
 ) -> HttpResponseBase:
     """The CSV with its ETag, or 304 if the client has it. `number` may be "latest"."""
-    release = actor.release(number)
-    export = fetch_export(actor=actor, release=release, table=table, recipe=recipe)
-    name = "-".join(filter(None, [actor.study.slug, str(release.number), table, recipe]))
-    response = get_conditional_response(request, etag=export.etag) or FileResponse(
-        export.file.open("rb"),
-        as_attachment=True,
-        filename=f"{name}.csv",
+    export = fetch_export(actor=actor, release=number, table=table, recipe=recipe)
+    name = "-".join(filter(None, [actor.study.slug, str(export.release.number), table, recipe]))
+    return download(
+        request,
+        lambda: export.file,
+        name=f"{name}.csv",
+        etag=export.content_hash,
         content_type="text/csv; charset=utf-8",
     )
-    response["ETag"] = export.etag
-    # Rights can be withdrawn, and "latest" moves on, so a cache must ask every time.
-    response["Cache-Control"] = "private, no-cache"
-    return response

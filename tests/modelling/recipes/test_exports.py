@@ -62,7 +62,7 @@ def test_an_export_that_dies_halfway_is_never_served(release, analyst, monkeypat
     with monkeypatch.context() as patch:
         patch.setattr("django.core.files.base.ContentFile.chunks", fill_the_disk)
         with pytest.raises(OSError, match="No space"):
-            fetch_export(actor=analyst, release=release, table="daily")
+            fetch_export(actor=analyst, release=release.number, table="daily")
     assert exported("daily").count("\n") == 1 + 3 * 91
 
 
