@@ -6,10 +6,12 @@ from django.core.exceptions import SuspiciousOperation
 from django.http import Http404, HttpRequest, JsonResponse
 from django.views.decorators.csrf import csrf_exempt
 from pydantic import BaseModel, Field
-from rest_framework.exceptions import APIException
+from rest_framework.exceptions import APIException, NotAuthenticated
 
 from curation.actions.confirming import Unconfirmed
 from curation.errors import NotFound, Problem, Refusal
+
+NO_TOKEN = "Send the header “Authorization: Token …”, with a token from the page “API tokens”."
 
 
 class ErrorDetail(BaseModel):
@@ -46,7 +48,8 @@ def handle(error: Exception, _context: object = None) -> JsonResponse | None:
         )
     if not isinstance(error, APIException):
         return None
-    response = error_response(error.status_code, code=error.default_code, message=str(error.detail))
+    message = NO_TOKEN if isinstance(error, NotAuthenticated) else str(error.detail)
+    response = error_response(error.status_code, code=error.default_code, message=message)
     if challenge := getattr(error, "auth_header", None):
         response["WWW-Authenticate"] = challenge
     if wait := getattr(error, "wait", None):

@@ -22,6 +22,7 @@ from rest_framework.views import APIView
 
 from api.errors import Error
 from curation.access import Actor
+from curation.documents import holds_null_character
 from curation.errors import NotFound, Problem, Refusal, problems_in
 from curation.models import Role
 
@@ -137,7 +138,7 @@ def _from_fields(model: type[M], fields: QueryDict) -> M:
 
 def _require_storable(found: BaseModel) -> None:
     try:
-        storable = "\\u0000" not in found.model_dump_json().replace("\\\\", "")
+        storable = not holds_null_character(found.model_dump_json())
     except ValueError:
         storable = False
     if not storable:

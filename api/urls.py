@@ -88,7 +88,15 @@ ROUTES: dict[str, tuple[str, type[Endpoint]]] = {
     "fit_posterior": ("fits/<int:id>/posterior.nc", fits.Posterior),
     "fit_table": ("fits/<int:id>/<slug:name>.csv", fits.Table),
     "fit_figure": ("fits/<int:id>/<slug:name>.<api_image_format:image_format>", fits.Figure),
-    **sweeps.ROUTES,
+    "sweep_presets": ("sweep-presets/", sweeps.PresetList),
+    "sweeps": (f"{STUDY}/sweeps/", sweeps.SweepList),
+    "sweep_preview": (f"{STUDY}/sweeps/preview/", sweeps.Preview),
+    "sweep": ("sweeps/<int:id>/", sweeps.SweepDetail),
+    "sweep_cancel": ("sweeps/<int:id>/cancel/", sweeps.Cancel),
+    "sweep_retry": ("sweeps/<int:id>/retry/", sweeps.Retry),
+    "sweep_table": ("sweeps/<int:id>/<slug:name>.csv", sweeps.Table),
+    "sweep_figure": ("sweeps/<int:id>/<slug:name>.<api_image_format:image_format>", sweeps.Figure),
+    "fit_later_period": ("fits/<int:id>/later-period/", sweeps.LaterPeriod),
 }
 
 version_1 = [

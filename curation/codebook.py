@@ -1,7 +1,5 @@
 """A study's NPI definitions and the rules between them, as data."""
 
-import json
-import tomllib
 from collections import Counter
 from enum import StrEnum
 from pathlib import Path
@@ -11,6 +9,7 @@ import pydantic
 from pydantic import Field
 
 from curation.content import Data
+from curation.documents import parse_document
 from curation.errors import NotFound, Refusal, problems_in
 from curation.periods import NOT_IN_FORCE, State
 from curation.wording import counted
@@ -130,14 +129,7 @@ def preset_codebook(name: str) -> Codebook:
 
 def parse_codebook(text: str) -> Codebook:
     """Read a codebook written as TOML or JSON."""
-    is_json = text.lstrip().startswith("{")
-    try:
-        document = json.loads(text) if is_json else tomllib.loads(text)
-    except ValueError as error:
-        raise Refusal(
-            f"The codebook is not valid {'JSON' if is_json else 'TOML'}: {error}"
-        ) from None
-    return validated_codebook(document)
+    return validated_codebook(parse_document(text, "codebook"))
 
 
 def validated_codebook(document: Any) -> Codebook:

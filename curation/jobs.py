@@ -44,7 +44,7 @@ def enqueue(job: Job) -> None:
 
 def cancel(jobs: QuerySet[J]) -> int:
     """Cancel those not yet finished. A running job notices at its next heartbeat."""
-    unfinished = jobs.filter(status__in=[Job.Status.QUEUED, Job.Status.RUNNING])
+    unfinished = jobs.filter(status__in=Job.UNFINISHED)
     return _end(unfinished, Job.Status.CANCELLED)
 
 

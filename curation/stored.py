@@ -28,6 +28,14 @@ def contents_of(rounds: QuerySet[Round], *, evidence: bool = True) -> dict[int, 
     return contents
 
 
+def counts_of(series: QuerySet[Series]) -> dict[str, dict[str, SeriesData]]:
+    """By region code, then by name."""
+    counts: dict[str, dict[str, SeriesData]] = {}
+    for code, name, start, values in series.values_list("region__code", "name", "start", "values"):
+        counts.setdefault(code, {})[name] = SeriesData(start=start, values=values)
+    return counts
+
+
 def standing_rounds(actor: Actor, kind: str = RoundKind.FINAL) -> QuerySet[Round]:
     """The submitted rounds of one kind that the actor may see, on timelines still collected."""
     return actor.rounds().filter(
@@ -59,13 +67,6 @@ def draft_snapshot(
         if pk in contents:  # A round submitted between the two queries waits for the next look.
             timelines[region][npi] = contents[pk]
 
-    counts: dict[str, dict[str, SeriesData]] = defaultdict(dict)
-    series = Series.objects.filter(region__in=regions)
-    for region, name, start, values in series.values_list(
-        "region__code", "name", "start", "values"
-    ):
-        counts[region][name] = SeriesData(start=start, values=values)
-
     # Sorted here, because databases collate text differently.
     in_order = sorted(regions.select_related("parent"), key=lambda region: region.code)
     return Snapshot(
@@ -74,5 +75,5 @@ def draft_snapshot(
         codebook=study.codebook(),
         regions=tuple(region.data for region in in_order),
         timelines=timelines,
-        counts=counts,
+        counts=counts_of(Series.objects.filter(region__in=regions)),
     )

@@ -115,16 +115,3 @@ def _planned(actor: Actor, body: s.NewSweep) -> SweepPlan:
 
 def _described(sweep: Sweep) -> s.Sweep:
     return s.Sweep.model_validate(reports.sweep_report(sweep))
-
-
-ROUTES: dict[str, tuple[str, type[Endpoint]]] = {
-    "sweep_presets": ("sweep-presets/", PresetList),
-    "sweeps": ("studies/<slug:slug>/sweeps/", SweepList),
-    "sweep_preview": ("studies/<slug:slug>/sweeps/preview/", Preview),
-    "sweep": ("sweeps/<int:id>/", SweepDetail),
-    "sweep_cancel": ("sweeps/<int:id>/cancel/", Cancel),
-    "sweep_retry": ("sweeps/<int:id>/retry/", Retry),
-    "sweep_table": ("sweeps/<int:id>/<slug:name>.csv", Table),
-    "sweep_figure": ("sweeps/<int:id>/<slug:name>.<api_image_format:image_format>", Figure),
-    "fit_later_period": ("fits/<int:id>/later-period/", LaterPeriod),
-}

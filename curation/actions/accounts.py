@@ -46,6 +46,15 @@ def create_account(*, username: str, password: str, email: str = "") -> User:
     return user
 
 
+def create_account_without_password(*, username: str) -> User:
+    """For a script, which has a token and never logs in."""
+    account = User(username=User.normalize_username(username))
+    account.set_unusable_password()
+    validate(account, CANNOT_CREATE)
+    account.save()
+    return account
+
+
 def accounts_that_log_in() -> QuerySet[User]:
     """Leaves out a user who was made only to hold an API token."""
     users = User.objects.filter(is_active=True).exclude(password="")

@@ -14,6 +14,7 @@ from curation.models.releases import ReleasePart
 from curation.releases.editions import Outline, parts_of
 from curation.snapshot import Snapshot
 from curation.stored import draft_snapshot
+from curation.wording import counted
 
 MOST_ERRORS_NAMED = 20
 
@@ -76,7 +77,7 @@ def _require_no_errors(actor: Actor) -> None:
     problems = [Problem(f.message, str(f.timeline or f.region)) for f in named]
     if count > len(problems):
         problems.append(Problem(f"{count - len(problems):,} not shown here."))
-    errors = "an error" if count == 1 else f"{count:,} errors"
+    errors = counted(count, "error")
     raise Refusal(f"No release was cut, because the checks found {errors}.", problems)
 
 

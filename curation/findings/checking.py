@@ -12,8 +12,8 @@ from curation.checks.counts import CHECKED_SERIES
 from curation.checks.study import Batch, Located, Material
 from curation.models import Round, RoundKind, Series, Study, Timeline
 from curation.models.findings import Checkup, Finding
-from curation.snapshot import RegionData, SeriesData
-from curation.stored import contents_of
+from curation.snapshot import RegionData
+from curation.stored import contents_of, counts_of
 
 # Beyond this many changed timelines, it is quicker to read everything than to pick.
 MOST_PICKED = 100
@@ -114,8 +114,7 @@ def _material(study: Study) -> Material:
 
 def _add_counts(material: Material, study: Study) -> None:
     series = Series.objects.filter(region__study=study, name__in=CHECKED_SERIES)
-    for code, name, start, values in series.values_list("region__code", "name", "start", "values"):
-        material.counts.setdefault(code, {})[name] = SeriesData(start=start, values=values)
+    material.counts = counts_of(series)
 
 
 def _add_rounds(material: Material, timelines: QuerySet[Timeline], *, evidence: bool) -> None:

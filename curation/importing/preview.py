@@ -15,8 +15,8 @@ from curation.importing.series import overlaid
 from curation.models import Round, RoundKind, Series, Timeline
 from curation.periods import DAY
 from curation.reading.report import Conventions, Report
-from curation.snapshot import RegionData, SeriesData
-from curation.stored import contents_of
+from curation.snapshot import RegionData
+from curation.stored import contents_of, counts_of
 from curation.wording import counted, in_words, listed, period_in_words
 
 MOST_ITEMS = 100
@@ -160,14 +160,9 @@ def _entries_in_words(data: TimelineData, definition: DefinitionData) -> str:
 
 def _series_items(actor: Actor, plan: Plan) -> Iterator[Item]:
     rows = Series.objects.filter(region__study=actor.study, name__in={n for _r, n in plan.counts})
-    stored = {
-        (region, name): SeriesData(start=start, values=values)
-        for region, name, start, values in rows.values_list(
-            "region__code", "name", "start", "values"
-        )
-    }
+    stored = counts_of(rows)
     for (region, name), series in plan.counts.items():
-        before = stored.get((region, name))
+        before = stored.get(region, {}).get(name)
         known = [value for value in series.values if value is not None]
         last = series.start + (len(series.values) - 1) * DAY
         summary = f"{counted(len(known), 'day')} from {in_words(series.start)} to {in_words(last)}"

@@ -15,6 +15,9 @@ class Job(models.Model):
         FAILED = "failed"
         CANCELLED = "cancelled"
 
+    UNFINISHED = (Status.QUEUED, Status.RUNNING)
+    STOPPED = (Status.FAILED, Status.CANCELLED)
+
     # The Celery task that takes the row's id, and the queue its messages go to.
     task_name: ClassVar[str]
     queue: ClassVar[str] = "default"
@@ -34,4 +37,4 @@ class Job(models.Model):
 
     @property
     def is_finished(self) -> bool:
-        return self.status not in (self.Status.QUEUED, self.Status.RUNNING)
+        return self.status not in self.UNFINISHED

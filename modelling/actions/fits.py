@@ -14,7 +14,7 @@ from modelling.actions.recipes import choose_recipe
 from modelling.fits.data_changes import DataChange, read_changes
 from modelling.fits.plans import FitPlan, changed_settings, find_model, flattened
 from modelling.fits.reading import require_readable
-from modelling.models.fits import UNFINISHED, Fit
+from modelling.models.fits import Fit
 from modelling.recipes.schema import Recipe
 
 # A study's unfinished fits, counted apart so that a sweep never uses up a person's places.
@@ -149,7 +149,7 @@ def checked_fit(plan: FitPlan, name: str, **fields: Any) -> Fit:
         fingerprint=plan.fingerprint,
         simulated=plan.simulated,
         regions=plan.regions,
-        notes=plan.outcome.notes,
+        notes=plan.notes,
         **fields,
     )
 
@@ -166,7 +166,7 @@ def _require_room(actor: Actor, background: bool) -> None:
     waiting = Fit.objects.filter(
         release__study=actor.study,
         background=background,
-        status__in=UNFINISHED,
+        status__in=Fit.UNFINISHED,
     )
     if waiting.count() >= most:
         raise QueueFull(

@@ -15,7 +15,7 @@ from curation.models import Role
 from modelling.actions.fits import MOST_WAITING_IN_BACKGROUND, QueueFull, checked_name, queue_fit
 from modelling.fits.plans import FitPlan
 from modelling.fits.reading import identical_fit, require_readable
-from modelling.models.fits import STOPPED, UNFINISHED, Fit
+from modelling.models.fits import Fit
 from modelling.models.sweeps import Condition, Sweep
 from modelling.sweeps import grids
 from modelling.sweeps.plans import SweepPlan, plan_conditions
@@ -42,7 +42,7 @@ def plan_sweep(
     require_readable(actor, base)
     fit: Fit | None
     if isinstance(base, Fit):
-        if base.status in STOPPED:
+        if base.status in Fit.STOPPED:
             raise Refusal(f"{base} cannot be the base of a sweep: its status is {base.status}.")
         plan, fit = base.plan, base
     else:
@@ -95,7 +95,7 @@ def cancel_sweep(*, actor: Actor, sweep: Sweep) -> Sweep:
         raise Stale(f"{sweep} cannot be cancelled: its status is {tally.status}.")
     _set(sweep, status=Sweep.Status.CANCELLED, finished_at=timezone.now())
     jobs.cancel(Fit.objects.filter(pk__in=sweep.conditions.values("fit")))
-    if not sweep.base.sweeps.filter(status__in=UNFINISHED).exists():
+    if not sweep.base.sweeps.filter(status__in=Sweep.UNFINISHED).exists():
         # Not a person's own fit, nor another sweep's condition.
         jobs.cancel(Fit.objects.filter(pk=sweep.base_id, background=True, listed=True))
     record(actor, "cancelled", subject=str(sweep))
@@ -110,9 +110,9 @@ def retry_sweep(*, actor: Actor, sweep: Sweep) -> Sweep:
         raise Stale(f"No condition of {sweep} has failed or been cancelled.")
     _require_room(actor, stopped)
     base = Fit.objects.get(pk=sweep.base_id)
-    if base.status in STOPPED:
+    if base.status in Fit.STOPPED:
         base = identical_fit(actor, base.plan) or _queue_base(actor, base.plan)
-    sweep.conditions.filter(fit__status__in=STOPPED).update(fit=None)
+    sweep.conditions.filter(fit__status__in=Fit.STOPPED).update(fit=None)
     _set(sweep, base=base, status=Sweep.Status.QUEUED, attempts=0, error="", finished_at=None)
     record(actor, "resumed", subject=str(sweep), after={"conditions": stopped})
     jobs.enqueue(sweep)
@@ -136,7 +136,8 @@ def _set(sweep: Sweep, **fields: Any) -> None:
 def _require_room(actor: Actor, wanted: int) -> None:
     lock_study(actor.study)
     waiting = Condition.objects.filter(
-        Q(fit__status__in=UNFINISHED) | Q(fit=None, skipped="", sweep__status__in=UNFINISHED),
+        Q(fit__status__in=Fit.UNFINISHED)
+        | Q(fit=None, skipped="", sweep__status__in=Sweep.UNFINISHED),
         sweep__base__release__study=actor.study,
     ).count()
     if waiting + wanted > MOST_WAITING_IN_BACKGROUND:

@@ -27,6 +27,10 @@ MOST_FEATURES = 100
 MOST_DRAWS = 100_000
 
 SAMPLER = "sampler"
+PAPERS_DELAYS = (
+    "The delays between infections and reports are the paper's, for COVID-19. For another disease "
+    "give its own, or the effects will be biased even if the fit converges."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,6 +65,18 @@ class FitPlan:
     def regions(self) -> list[tuple[str, str]]:
         """The label and name of each region in the matrix."""
         return [(label, self.outcome.units[label].name) for label in self.matrix.regions]
+
+    @property
+    def notes(self) -> list[str]:
+        """What the recipe left out, and what the settings assume unasked."""
+        return [*self.outcome.notes, *[PAPERS_DELAYS] * self.has_papers_delays]
+
+    @property
+    def has_papers_delays(self) -> bool:
+        if delays := getattr(self.settings, "delays", None):
+            return bool(delays == self.info.Settings.model_fields["delays"].default)
+        # A model of growth ratios has none of its own: its recipe shifts the features.
+        return not {"first_wave_delay", "later_delay"} & set(self.recipe.growth.as_json())
 
     @property
     def simulated(self) -> bool:

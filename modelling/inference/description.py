@@ -40,10 +40,14 @@ class PriorCurve:
 
 @dataclass(frozen=True, kw_only=True)
 class ModelInfo:
-    """`package` holds `tuned.build(matrix, settings)` and `simulation.simulate(...)`."""
+    """`package` holds `tuned.build(matrix, settings)` and `simulation.simulate(...)`.
+
+    `suits` is a sentence that tells an analyst when to choose the model.
+    """
 
     name: str
     title: str
+    suits: str
     citation: str
     package: str
     recipe: str

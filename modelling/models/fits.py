@@ -22,8 +22,6 @@ if TYPE_CHECKING:
 
 SIMULATED = "Simulated data: these figures say nothing about real measures."
 NOT_CONVERGED = "Not converged: treat these estimates as rough."
-UNFINISHED = (Job.Status.QUEUED, Job.Status.RUNNING)
-STOPPED = (Job.Status.FAILED, Job.Status.CANCELLED)
 
 
 class Fit(Job):

@@ -91,12 +91,14 @@ def built_in(name: str, codebook: Codebook, window: Window, timelines: Timelines
         raise NotFound(f"There is no recipe “{name}”. The built-in ones are {choices}.")
     if name in presets() and presets()[name].codebook:
         return presets()[name].within(window)
-    method = presets()[name.removeprefix(DERIVED)].recipe
+    preset = presets()[name.removeprefix(DERIVED)]
+    method = preset.recipe
     if paper := presets().get(default_name(codebook)):
         features, groups = list(paper.recipe.features), list(paper.recipe.groups)
     else:
         features, groups = derived_features(codebook, window, timelines(), method.layout)
-    description = f"This study's own NPIs, with rows and masks as in the {method.name} recipe."
+    rows = method.layout.label.lower()
+    description = f"This study's own NPIs, prepared for the {preset.model} model: {rows}."
     return method.changed(
         {"name": name, "description": description, "features": features, "groups": groups}
     )

@@ -78,7 +78,10 @@ def _feature(definition: DefinitionData, condition: Condition, taken: set[str]) 
     if condition.test == Question.AT_MOST:
         name, title = f"{name}_max_{value:.0f}", f"{title}: at most {value:,.0f}"
     elif condition.test == Question.AT_LEAST:
-        name, title = f"{name}_min_{value:.0f}", f"{title}: level {value:.0f} or above"
+        level = int(value or 0)
+        is_highest = level == len(definition.levels) - 1
+        name = f"{name}_min_{level}"
+        title = f"{title}: {definition.levels[level]}{'' if is_highest else ' or above'}"
     return Feature(name=_claim(name, taken), title=title, when=(condition,))
 
 

@@ -7,7 +7,6 @@ reported together. The *layout* decides which rows the matrix has.
 
 import hashlib
 import json
-import re
 from collections import Counter
 from collections.abc import Mapping
 from enum import StrEnum
@@ -18,6 +17,7 @@ from pydantic import Field
 
 from curation.codebook import RESERVED_CODES, Codebook, Kind
 from curation.content import Data
+from curation.documents import holds_null_character
 from curation.errors import Problem, Refusal, problems_in
 from modelling.recipes import options
 from modelling.recipes.options import ColumnName, RecipeName
@@ -26,7 +26,7 @@ PLACEBO = "placebo"
 VACCINATION = "vaccination"
 MOST_FEATURES = 200
 # PostgreSQL cannot store it.
-NULL_IN_JSON = re.compile(r"(?<!\\)(\\\\)*\\u0000")
+
 # Columns that the engine may add beside the features.
 RESERVED_NAMES = RESERVED_CODES | {
     *("ascertainment", "fatality", "held_out_cases", "held_out_deaths"),
@@ -184,7 +184,7 @@ class Recipe(Data):
     def _can_be_used(self) -> Self:
         if self.regions.hold_out and self.layout.is_of_growth:
             raise ValueError("Growth ratios are held out in the model's settings, not the recipe.")
-        if NULL_IN_JSON.search(self.model_dump_json()):
+        if holds_null_character(self.model_dump_json()):
             raise ValueError("A recipe cannot hold the null character.")
         return self
 

@@ -17,7 +17,7 @@ from modelling.fits.data_changes import RoundTimelines
 from modelling.fits.plans import FitPlan
 from modelling.fits.reading import identical_fit
 from modelling.inference.matrix import STREAMS, FeatureMatrix
-from modelling.models.fits import UNFINISHED
+from modelling.models.fits import Fit
 from modelling.models.sweeps import Condition, Sweep
 from modelling.sweeps.changes import changed_plan
 
@@ -29,7 +29,7 @@ def dispatch_ready_sweeps() -> None:
 
 
 def dispatch_if_ready(pk: int) -> None:
-    if not Sweep.objects.filter(pk=pk, base__status__in=UNFINISHED).exists():
+    if not Sweep.objects.filter(pk=pk, base__status__in=Fit.UNFINISHED).exists():
         jobs.run(Sweep, pk, _dispatch)
 
 

@@ -9,7 +9,7 @@ from modelling.actions.fits import LONGEST_NAME, plan_fit
 from modelling.actions.sweeps import plan_sweep
 from modelling.fits.reading import find_fit, visible_fits
 from modelling.inference.catalogue import MODELS
-from modelling.models.fits import STOPPED
+from modelling.models.fits import Fit
 from modelling.sweeps import grids
 from modelling.sweeps.later_period import earlier_fits, later_fits
 from modelling.sweeps.plans import SweepPlan
@@ -35,7 +35,7 @@ class SweepForm(forms.Form):
     def __init__(self, actor: Actor, data: Any = None, base: str = "") -> None:
         super().__init__(data)
         self.actor = actor
-        usable = visible_fits(actor).filter(listed=True).exclude(status__in=STOPPED)
+        usable = visible_fits(actor).filter(listed=True).exclude(status__in=Fit.STOPPED)
         fits = list(usable.defer("summary", "regions")[:MOST_FITS_OFFERED])
         chosen = str(data.get("base", "")) if data else base
         if chosen.isdecimal() and chosen not in [str(fit.pk) for fit in fits]:

@@ -7,7 +7,6 @@ A *grid* is a list of analyses, and a *preset* is a grid that ships with npidb.
 
 import json
 import re
-import tomllib
 from collections import Counter
 from collections.abc import Collection
 from enum import StrEnum
@@ -19,9 +18,9 @@ import pydantic
 from pydantic import AfterValidator, Field
 
 from curation.content import Data
+from curation.documents import holds_null_character, parse_document
 from curation.errors import NotFound, Refusal, problems_in
 from modelling.recipes.options import spelled
-from modelling.recipes.schema import NULL_IN_JSON
 
 PRESET_FOLDER = Path(__file__).parent / "presets"
 USUAL_PRESET = "essentials"
@@ -201,12 +200,7 @@ def preset(name: str) -> Grid:
 def parse_grid(text: str) -> Grid:
     """Read a grid written as TOML or JSON."""
     _require_short(text)
-    is_json = text.lstrip().startswith("{")
-    try:
-        document = json.loads(text) if is_json else tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise Refusal(f"The grid is not valid {'JSON' if is_json else 'TOML'}: {error}") from None
-    return validated_grid(document)
+    return validated_grid(parse_document(text, "grid"))
 
 
 def validated_grid(document: Any) -> Grid:
@@ -215,7 +209,7 @@ def validated_grid(document: Any) -> Grid:
     except (ValueError, RecursionError) as error:
         raise Refusal(f"The grid cannot be stored: {error}.") from None
     _require_short(text)
-    if NULL_IN_JSON.search(text):
+    if holds_null_character(text):
         raise Refusal("A grid cannot hold the null character.")
     try:
         return Grid.model_validate_json(text)

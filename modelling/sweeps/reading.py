@@ -12,7 +12,7 @@ from curation.access import Actor
 from curation.errors import NotFound
 from curation.models import Role
 from modelling.fits.reading import visible_fits
-from modelling.models.fits import STOPPED, UNFINISHED
+from modelling.models.fits import Fit
 from modelling.models.sweeps import Condition, Sweep
 
 Status = Sweep.Status
@@ -32,7 +32,7 @@ class Tally:
 
     @property
     def unfinished(self) -> int:
-        return sum(self.counts[status] for status in UNFINISHED)
+        return sum(self.counts[status] for status in Fit.UNFINISHED)
 
     @property
     def finished(self) -> int:
@@ -40,7 +40,7 @@ class Tally:
 
     @property
     def stopped(self) -> int:
-        return sum(self.counts[status] for status in STOPPED)
+        return sum(self.counts[status] for status in Fit.STOPPED)
 
     @property
     def not_converged(self) -> int:
@@ -64,7 +64,7 @@ class Tally:
 
     @property
     def is_finished(self) -> bool:
-        return self.status not in UNFINISHED
+        return self.status not in Sweep.UNFINISHED
 
 
 def visible_sweeps(actor: Actor) -> QuerySet[Sweep]:

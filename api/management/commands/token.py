@@ -6,8 +6,8 @@ from django.db import transaction
 
 from api.tokens import create_token
 from curation.access import Actor
+from curation.actions.accounts import create_account_without_password
 from curation.actions.members import add_roles
-from curation.actions.recording import validate
 from curation.commands import NpidbCommand
 from curation.errors import Refusal
 from curation.models import Role
@@ -32,9 +32,6 @@ class Command(NpidbCommand):
         return create_token(user=account, name=name)
 
     def new_account(self, username: str) -> User:
-        account = User(username=username)
-        account.set_unusable_password()
-        validate(account, "The account cannot be created.")
-        account.save()
+        account = create_account_without_password(username=username)
         self.stderr.write(f"Created {account}, with no password; `npidb reset_link` can set one.")
         return account

@@ -7,6 +7,7 @@ import pydantic
 
 from curation.codebook import Codebook, DefinitionData
 from curation.content import Data, Decision, EntryData, Evidence, Origin
+from curation.documents import holds_null_character
 from curation.errors import problems_in
 from curation.periods import NOT_IN_FORCE
 from curation.reading import limits
@@ -127,7 +128,7 @@ def _add_row(
 
 
 def _details(text: str) -> Details | None:
-    if "\\u0000" in text.replace("\\\\", ""):
+    if holds_null_character(text):
         raise Unreadable("Text cannot hold a null character.")
     try:
         return Details.model_validate_json(text) if text.strip() else None

@@ -16,8 +16,8 @@ from modelling.recipes.schema import Layout, Recipe
 SECTIONS = {
     "window": "Window",
     "regions": "Regions",
-    "cases": "Masks on cases",
-    "deaths": "Masks on deaths",
+    "cases": "Days of cases to leave out",
+    "deaths": "Days of deaths to leave out",
     "masks": "Variants and liftings",
     "timing": "Timing of features",
     "multipliers": "Multipliers",

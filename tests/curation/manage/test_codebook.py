@@ -98,3 +98,8 @@ def test_rules_are_added_and_removed(manager, study):
 
 def test_a_downloaded_codebook_can_start_another_study(collector, study):
     assert parse_codebook(client_of(collector).get(f"{URL}.json").text) == study.codebook()
+
+
+def test_a_codebook_nested_beyond_reason_is_refused():
+    with pytest.raises(Refusal, match="not valid TOML"):
+        parse_codebook("definitions = " + "[" * 5000)

@@ -66,7 +66,7 @@ def test_a_timeline_in_conflict_is_released_as_unknown_and_the_command_says_so(c
 
 def test_the_command_refuses_a_study_with_errors(manager):
     break_a_strict_rule(manager)
-    with pytest.raises(CommandError, match="the checks found an error"):
+    with pytest.raises(CommandError, match="the checks found 1 error"):
         call_command("release", "autumn")
 
 

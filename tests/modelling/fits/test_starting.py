@@ -61,7 +61,22 @@ def test_a_region_with_an_unknown_timeline_is_named_unless_left_out(manager):
 
     fit = start_fit(actor=manager, model="sharma", leave_out_unknown=True)
     assert dict(fit.regions) == {"A": "Aland", "C": "Carpania"}
-    assert fit.notes == ["Left out because some of their timelines are unknown: B."]
+    assert fit.notes == [
+        "Left out because some of their timelines are unknown: B.",
+        plans.PAPERS_DELAYS,
+    ]
+
+
+def test_a_fit_says_when_its_delays_are_those_of_covid_19(analyst, fit_release):
+    assert plans.PAPERS_DELAYS in start_fit(actor=analyst, model="sharma").notes
+    own = start_fit(actor=analyst, model="sharma", settings={"delays.generation_mean": 9})
+    assert own.notes == []
+
+
+def test_the_growth_model_takes_its_delays_from_the_recipe(analyst, fit_release):
+    plan = plan_fit(actor=analyst, model="ge")
+    own = replace(plan, recipe=plan.recipe.changed({"growth.later_delay": 4}))
+    assert (plan.has_papers_delays, own.has_papers_delays) == (True, False)
 
 
 def test_a_matrix_over_the_limit_is_refused(analyst, fit_release, monkeypatch):

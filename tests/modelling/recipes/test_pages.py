@@ -94,7 +94,7 @@ def test_groups_follow_a_feature_that_is_renamed_or_removed(browsing, analyst):
     [
         (
             {"cases-threshold": "many"},
-            "Masks on cases, mask until a total of: Enter a whole",
+            "Days of cases to leave out, mask until a total of: Enter a whole",
         ),
         ({"feature0-delay": "-1"}, "Feature curfew, delay in days: Input should be greater"),
         ({"feature0-name": "my curfew"}, "Feature my curfew, name: A name starts with a letter"),

@@ -63,6 +63,7 @@ def priors(settings: BanholzerSettings) -> list[PriorCurve]:
 BANHOLZER = ModelInfo(
     name="banholzer",
     title="Stochastic renewal model of cases (Banholzer et al. 2021)",
+    suits="For cases alone, and NPIs that cover part of a population.",
     citation=(
         "Banholzer N, van Weenen E, Lison A, et al. Estimating the effects of non-pharmaceutical "
         "interventions on the number of new infections with COVID-19 during the first epidemic "

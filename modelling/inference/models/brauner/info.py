@@ -90,6 +90,7 @@ def _effect_curve(settings: BraunerSettings) -> PriorCurve:
 BRAUNER = ModelInfo(
     name="brauner",
     title="Hierarchical model of cases and deaths (Brauner et al. 2021)",
+    suits="For a first wave in many countries, whose effects may differ.",
     citation=(
         "Brauner JM, Mindermann S, Sharma M, et al. Inferring the effectiveness of government "
         "interventions against COVID-19. Science 371, eabd9338 (2021)."

@@ -82,6 +82,7 @@ def priors(settings: GeSettings) -> list[PriorCurve]:
 GE = ModelInfo(
     name="ge",
     title="Regression on weekly growth ratios (Ge et al. 2021)",
+    suits="For a quick look at many countries and waves, or at vaccination.",
     citation=(
         "Ge Y, et al. Effects of worldwide interventions and vaccination on COVID-19 between "
         "waves and countries. medRxiv 2021.03.31.21254702 (2021)."

@@ -42,6 +42,7 @@ def priors(settings: LaterPeriodSettings) -> list[PriorCurve]:
 LATER_PERIOD = ModelInfo(
     name="later_period",
     title="Change in R at each change of NPIs (Sharma et al. 2021)",
+    suits="To test an earlier fit's effects on a later period.",
     citation=SHARMA.citation,
     package="modelling.inference.models.later_period",
     recipe="later_period",

@@ -39,6 +39,7 @@ def priors(settings: SharmaSettings) -> list[PriorCurve]:
 SHARMA = ModelInfo(
     name="sharma",
     title="Renewal model of cases and deaths (Sharma et al. 2021)",
+    suits="Start here: it allows for changes in R that no NPI explains.",
     citation=(
         "Sharma M, Mindermann S, Rogers-Smith C, et al. Understanding the effectiveness of "
         "government interventions against the resurgence of COVID-19 in Europe. "
