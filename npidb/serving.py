@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from django.core.wsgi import get_wsgi_application
+from django.core.servers.basehttp import get_internal_wsgi_application
 from waitress import create_server
 
 from curation.errors import Refusal
@@ -27,7 +27,7 @@ def listen(port: int) -> Any:
         raise Refusal(f"A port is a number from 0 to 65535, not {port}.")
     try:
         return create_server(
-            get_wsgi_application(),
+            get_internal_wsgi_application(),
             host="127.0.0.1",
             port=port,
             threads=8,

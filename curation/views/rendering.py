@@ -7,14 +7,28 @@ from typing import Any
 from django.core.paginator import Page, Paginator
 from django.forms import BaseForm
 from django.forms.renderers import TemplatesSetting
+from django.forms.utils import flatatt
 from django.http import HttpRequest
+from django.utils.html import format_html
 
 from curation.errors import Forbidden, NotFound, Refusal
+
+PLAIN_INPUTS = {f"django/forms/widgets/{kind}.html" for kind in ("text", "number", "date")}
 
 
 class FormRenderer(TemplatesSetting):
     form_template_name = "components/form.html"
     field_template_name = "components/field.html"
+
+    def render(
+        self, template_name: str, context: dict[str, Any], request: HttpRequest | None = None
+    ) -> str:
+        """Plain inputs skip Django's three nested templates, as a form may hold hundreds."""
+        if template_name not in PLAIN_INPUTS:
+            return super().render(template_name, context, request)
+        widget = context["widget"]
+        own = {name: widget[name] for name in ("type", "name", "value")}
+        return format_html("<input{}{}>", flatatt(own), flatatt(widget["attrs"]))
 
 
 @contextmanager
