@@ -3,10 +3,15 @@ PORT ?= 8000
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: run test test-slow test-full lint bench pins
+.PHONY: run serve install test test-slow test-full lint bench pins
 
 run: $(READY)  ## Start web and workers with a simulated study
 	$(BIN)/npidb demo --port $(PORT)
+
+serve: $(READY)  ## Start them for studies of your own
+	$(BIN)/npidb serve --port $(PORT)
+
+install: $(READY)  ## Only make the environment, for the npidb command
 
 test: $(READY)  ## The tests that need no server, in a few minutes
 	$(BIN)/pytest -n auto --maxprocesses 4
@@ -35,6 +40,7 @@ PIN := --quiet --universal --python-version 3.11 --no-header --no-annotate
 
 $(READY): pyproject.toml requirements-dev.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "npidb needs Python 3.11 or later; try make PYTHON=python3.11")'
+	@echo "Installing into .venv, which takes a few minutes the first time."
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --no-deps --requirement requirements-dev.txt --editable .
 	touch $@
