@@ -13,7 +13,14 @@ from django.conf import settings
 from django.db import connection
 
 from benchmarks.application import stage
-from benchmarks.application.visits import Collector, pages_from, seconds
+from benchmarks.application.visits import (
+    Collector,
+    Page,
+    api_lists,
+    fit_form_parts,
+    pages_from,
+    seconds,
+)
 from curation.access import Actor
 from curation.actions.findings import check_study
 from curation.actions.loading import load_snapshot
@@ -22,6 +29,7 @@ from curation.snapshot import Snapshot
 from modelling.actions.exports import fetch_export
 
 REPEATS = 20
+SLOWEST_SHOWN = 5
 MOST_GROWTH = 1.2  # Bulk work may take this much longer per region in a larger study.
 STATIC_SERVER = """
 import sys, waitress, whitenoise
@@ -65,8 +73,11 @@ def measure(folder: Path, scale: int, report: Report) -> None:
                 browser.get(f"/api/v1/studies/sharma/releases/1/{table}.csv").raise_for_status()
             _second_download(browser, report)
             report.line("Saving an entry, p95", _p95(first.save), "ms", 100 if scale == 1 else None)
-            editor = {"round_edit": first.open_editor}
-            _pages(pages_from(browser, "/") | editor, 200 if scale == 1 else 500, report)
+            stage.finish_some_work(browser)
+            pages = pages_from(browser, "/", *api_lists(), *fit_form_parts(founder))
+            theirs = pages_from(first.browser, "/studies/sharma/work/")
+            pages |= {name: theirs[name] for name in ("my_work", "round_edit")}
+            _pages(pages, 200 if scale == 1 else 500, report)
             _crowd(browser, [first, *others], report)
 
 
@@ -99,14 +110,16 @@ def _second_download(browser: httpx.Client, report: Report) -> None:
     )
 
 
-def _pages(pages: dict[str, Callable[[], object]], target: float, report: Report) -> None:
-    ranked = sorted(((_p95(load), name) for name, load in pages.items()), reverse=True)
+def _pages(pages: dict[str, Page], target: float, report: Report) -> None:
+    ranked = sorted(((_p95(page.load), name) for name, page in pages.items()), reverse=True)
     report.line(
         f"Median of {len(ranked)} kinds of page, p95", ranked[len(ranked) // 2][0], "ms", None
     )
     for place, (milliseconds, name) in enumerate(ranked):
-        if place < 3 or milliseconds > target:
+        if place < SLOWEST_SHOWN or milliseconds > target:
             report.line(f"  {name}, p95", milliseconds, "ms", target)
+    for name in sorted(pages, key=lambda name: -pages[name].first_seconds)[:SLOWEST_SHOWN]:
+        report.line(f"  {name}, first visit", pages[name].first_seconds, "s", None)
 
 
 def _crowd(browser: httpx.Client, collectors: list[Collector], report: Report) -> None:

@@ -4,12 +4,15 @@ import os
 import shutil
 import subprocess
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import timedelta
+from io import BytesIO
 from urllib.parse import urlsplit
 
 import httpx
+import pandas as pd
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import connection
@@ -21,9 +24,14 @@ from curation.actions.assignments import share_out_rounds
 from curation.actions.members import set_roles
 from curation.actions.rounds import import_rounds
 from curation.content import TimelineData
+from curation.models.jobs import Job
 from curation.snapshot import Snapshot
 
 COLLECTORS = 50
+IMPORTED_ROWS = 4000
+HASTY = {"chains": 1, "warmup": 20, "draws": 400, "tree_depth": 1}
+PRIOR = {"label": "R0", "path": "settings.r0.mean", "values": [1.6]}
+GRID = {"title": "One prior", "analyses": [{"name": "Priors", "kind": "priors", "vary": [PRIOR]}]}
 
 
 @contextmanager
@@ -128,3 +136,24 @@ def browser_of(user: User, address: str) -> httpx.Client:
         timeout=600,
         trust_env=False,
     )
+
+
+def finish_some_work(browser: httpx.Client) -> None:
+    """Leave an import's preview, a fit and a sweep to look at. The fits' draws mean nothing."""
+    study = "/api/v1/studies/sharma"
+    entries = browser.get(f"{study}/releases/1/entries.csv").raise_for_status().content
+    some = pd.read_csv(BytesIO(entries), dtype=str, nrows=IMPORTED_ROWS).to_csv(index=False)
+    files = {"files": ("entries.csv", some)}
+    browser.post(f"{study}/imports/", data={"kind": "entries"}, files=files).raise_for_status()
+    fit = browser.post(f"{study}/fits/", json={"model": "sharma", "sampler": HASTY})
+    base = _awaited(browser, "fits", fit)
+    _awaited(browser, "sweeps", browser.post(f"{study}/sweeps/", json={"base": base, "grid": GRID}))
+
+
+def _awaited(browser: httpx.Client, kind: str, started: httpx.Response) -> int:
+    pk = started.raise_for_status().json()["id"]
+    while (job := browser.get(f"/api/v1/{kind}/{pk}/").json())["status"] in Job.UNFINISHED:
+        time.sleep(1)
+    if job["status"] != Job.Status.SUCCEEDED:
+        raise RuntimeError(f"{kind}/{pk} ended as {job['status']}: {job.get('error')}")
+    return pk

@@ -4,13 +4,19 @@ import html
 import re
 import time
 from collections.abc import Callable
+from typing import NamedTuple
 from urllib.parse import urljoin, urlsplit
 
 import httpx
-from django.urls import Resolver404, resolve
+from django.urls import Resolver404, resolve, reverse
 
-LINK = re.compile(r'<a [^>]*?href="([/?][^"#]*)|hx-get="([/?][^"]*)')
-FILE = re.compile(r"\.(csv|json|nc|png|svg|zip)$")
+from api.urls import ROUTES, STUDY
+from curation.access import Actor
+from modelling.fits.forms import FitForm
+from modelling.fits.plans import find_model
+
+LINK = re.compile(r'<(?:a|img) [^>]*?(?:href|src)="([/?][^"#]*)|hx-get="([/?][^"]*)')
+FILE = re.compile(r"\.(csv|json|nc|png|zip)$")
 
 
 def seconds(action: Callable[[], object]) -> float:
@@ -19,10 +25,17 @@ def seconds(action: Callable[[], object]) -> float:
     return time.perf_counter() - started
 
 
-def pages_from(browser: httpx.Client, start: str) -> dict[str, Callable[[], object]]:
-    """A way to load each kind of page, or part that htmx loads, that links lead to."""
-    loaders: dict[str, Callable[[], object]] = {}
-    seen, waiting = set(), [(start, False)]
+class Page(NamedTuple):
+    """The first visit may have drawn a figure or built a matrix that later ones reuse."""
+
+    load: Callable[[], object]
+    first_seconds: float
+
+
+def pages_from(browser: httpx.Client, *starts: str) -> dict[str, Page]:
+    """Each kind of page, figure, or part that htmx loads, that links lead to."""
+    pages: dict[str, Page] = {}
+    seen, waiting = set(), [(start, False) for start in starts]
     while waiting:
         address, by_htmx = waiting.pop(0)
         path = urlsplit(address).path
@@ -30,7 +43,7 @@ def pages_from(browser: httpx.Client, start: str) -> dict[str, Callable[[], obje
             name = f"{resolve(path).view_name}{' (part)' if by_htmx else ''}"
         except Resolver404:
             continue
-        if name in seen or name.startswith("api:") or FILE.search(path):
+        if name in seen or name in ("api:docs", "api:schema") or FILE.search(path):
             continue
         seen.add(name)
         request = browser.build_request(
@@ -38,14 +51,31 @@ def pages_from(browser: httpx.Client, start: str) -> dict[str, Callable[[], obje
         )
         response = browser.send(request, follow_redirects=True).raise_for_status()
         if not response.history:
-            loaders[name] = _sender(browser, request)
+            pages[name] = Page(_sender(browser, request), response.elapsed.total_seconds())
         for link, part in LINK.findall(response.text):
             waiting.append((urljoin(response.url.path, html.unescape(link or part)), bool(part)))
-    return loaders
+    return pages
 
 
 def _sender(browser: httpx.Client, request: httpx.Request) -> Callable[[], object]:
     return lambda: browser.send(request).raise_for_status()
+
+
+def api_lists() -> list[str]:
+    """The address of everything that the API gives of a study without an id."""
+    return [
+        reverse(f"api:{name}", args=["sharma"])
+        for name, (route, view) in ROUTES.items()
+        if re.fullmatch(f"{STUDY}/([a-z]+/)?", route) and hasattr(view, "get")
+    ]
+
+
+def fit_form_parts(actor: Actor) -> list[str]:
+    """What the form for a new fit asks for, with the query that htmx would add."""
+    form = FitForm(actor, find_model("sharma"))
+    values = {field.html_name: field.value() for field in form} | {"release": 1}
+    query = {name: value for name, value in values.items() if value is not None}
+    return [reverse(name, args=["sharma"], query=query) for name in ("fit_check", "prior_preview")]
 
 
 class Collector:
