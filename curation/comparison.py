@@ -1,6 +1,6 @@
 """Where two rounds disagree, and the final timeline that follows from deciding each case."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from itertools import groupby
 from typing import NamedTuple
@@ -10,6 +10,7 @@ from curation.content import (
     ConflictKind,
     Decision,
     EntryData,
+    Evidence,
     TimelineData,
     joined,
     pooled,
@@ -69,7 +70,7 @@ def reconcile(
 ) -> TimelineData:
     """The first round, with each decision's days taken from the side chosen for them.
 
-    The result carries the evidence of every round, also of a side that was not chosen.
+    The result carries the evidence of every round, and each decision says which it overruled.
     """
     states = daily_states(rounds[Choice.FIRST].entries, window)
     for decision in decisions:
@@ -92,8 +93,65 @@ def reconcile(
         entries=entries,
         never_in_force=not entries,
         evidence=pooled([*(data.evidence for data in rounds.values()), *homeless.all_evidence()]),
-        decisions=tuple(decisions),
+        decisions=tuple(
+            made.model_copy(update={"overruled": _overruled(made, rounds, states, window)})
+            for made in decisions
+        ),
     )
+
+
+def sifted(
+    evidence: Evidence, decisions: Sequence[Decision], entry: EntryData | None = None
+) -> tuple[Evidence, list[tuple[Decision, Evidence]]]:
+    """What stands of an entry's evidence, or the timeline's, and what each decision overruled."""
+    overruled = []
+    for decision in decisions:
+        # A source may be overruled here and stand for another entry.
+        if entry is None or _touches(entry, decision):
+            standing = evidence.without(decision.overruled)
+            if standing != evidence:
+                overruled.append((decision, evidence.without(standing)))
+                evidence = standing
+    return evidence, overruled
+
+
+def _touches(entry: EntryData, decision: Decision) -> bool:
+    latest_start = max(entry.start or date.min, decision.start)
+    return (latest_start - min(entry.end or date.max, decision.end)).days <= 1
+
+
+def _overruled(
+    decision: Decision, rounds: Mapping[Choice, TimelineData], final: list[State], window: Window
+) -> Evidence:
+    days = window.slice(decision.start, decision.end)
+    taken, not_taken = TimelineData(entries=decision.entries).all_evidence(), []
+    for data in rounds.values():
+        if daily_states(data.entries, window)[days] == final[days]:
+            taken += data.all_evidence()
+        else:
+            not_taken += _contradicted(data, final, days, window)
+    return pooled(not_taken).without(pooled(taken))
+
+
+def _contradicted(
+    data: TimelineData, final: list[State], days: slice, window: Window
+) -> Iterator[Evidence]:
+    """The round's evidence for each start or end that these days of the final timeline lack."""
+    if data.never_in_force:
+        yield data.evidence
+    own, decided = daily_states(data.entries, window), range(days.start, days.stop)
+    for entry in data.entries:
+        span = window.slice(entry.start, entry.end)
+        if span.start == span.stop:
+            continue
+        for edge, beyond, evidence in (
+            (span.start, span.start - 1, entry.start_evidence),
+            (span.stop - 1, span.stop, entry.end_evidence),
+        ):
+            has_other_value = edge in decided and final[edge] != entry.state
+            runs_on = beyond in decided and final[beyond] == entry.state != own[beyond]
+            if has_other_value or runs_on:
+                yield evidence
 
 
 def _periods_described_by(entry: EntryData, periods: list[Period]) -> list[Period]:

@@ -44,6 +44,14 @@ class Evidence(Data):
     def __bool__(self) -> bool:
         return bool(self.citations or self.comment)
 
+    def without(self, other: "Evidence") -> "Evidence":
+        """Pooled comments are joined, so they are compared by paragraph."""
+        theirs = other.comment.split("\n\n")
+        return Evidence(
+            citations=tuple(c for c in self.citations if c not in other.citations),
+            comment="\n\n".join(p for p in self.comment.split("\n\n") if p not in theirs),
+        )
+
 
 def pooled(evidence: Iterable[Evidence]) -> Evidence:
     """All of this evidence as one, without repeats."""
@@ -107,13 +115,17 @@ class Choice(StrEnum):
 
 
 class Decision(Data):
-    """How the conflict on these days was settled. `entries` are the reviewer's own answer."""
+    """How the conflict on these days was settled. `entries` are the reviewer's own answer.
+
+    `overruled` is the evidence that only rounds not taken gave. npidb works it out.
+    """
 
     start: date
     end: date
     choice: Choice
     reason: str
     entries: tuple[EntryData, ...] = ()
+    overruled: Evidence = Evidence()
 
 
 class TimelineData(Data):

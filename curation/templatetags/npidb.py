@@ -5,11 +5,12 @@ from datetime import date
 from django import template
 from django.template.loader_tags import BLOCK_CONTEXT_KEY
 
-from curation import wording
+from curation import comparison, wording
 from curation.codebook import DefinitionData
 from curation.periods import Dated
 
 register = template.Library()
+register.simple_tag(comparison.sifted)
 
 
 @register.filter

@@ -6,11 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from curation.codebook import DefinitionData
-from curation.comparison import differences, reconcile
-from curation.content import Choice, Decision, EntryData, TimelineData
+from curation.comparison import differences, reconcile, sifted
+from curation.content import Choice, Decision, EntryData, Evidence, TimelineData
 from curation.periods import NOT_IN_FORCE, State, Window, daily_states, overlapping_pairs, runs
 from curation.validation import timeline_problems
-from tests.helpers import cited, entry
+from tests.helpers import cited, entry, timeline_data
 
 WINDOW = Window(date(2020, 9, 1), date(2020, 9, 20))
 LIMIT = DefinitionData(code="limit", name="Limit", kind="limit")
@@ -113,3 +113,65 @@ def test_overlapping_pairs_are_those_that_share_a_day(spans):
         (i, j) for i in range(len(sets)) for j in range(i + 1, len(sets)) if sets[i] & sets[j]
     ]
     assert overlapping_pairs(september(*((a, b, 1) for a, b in spans))) == shared
+
+
+def quoting(name, *periods):
+    """A round whose quotes say whose they are and what they support, such as "b from 5"."""
+    return timeline_data(
+        *(
+            entry(
+                f"2020-09-{a:02}",
+                f"2020-09-{b:02}",
+                value,
+                start_evidence=cited(f"{name} from {a}"),
+                end_evidence=cited(f"{name} to {b}"),
+            )
+            for a, b, value in periods
+        )
+    )
+
+
+def taking_the_first(first, second):
+    decisions = [
+        Decision(start=start, end=end, choice="first", reason="-")
+        for start, end, _ in differences(first.entries, second.entries, WINDOW)
+    ]
+    return reconcile({Choice.FIRST: first, Choice.SECOND: second}, decisions, WINDOW)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "quotes"),
+    [
+        ([(5, 15, 10)], [(5, 15, 15)], ["b from 5", "b to 15"]),
+        ([(5, 15, 10)], [(8, 15, 10)], ["b from 8"]),
+        ([(8, 15, 10)], [(5, 15, 10)], ["b from 5"]),
+        ([(5, 15, 10)], [(5, 12, 10)], ["b to 12"]),
+        ([(2, 9, 10), (10, 15, 50)], [(2, 9, 15), (10, 15, 50)], ["b from 2", "b to 9"]),
+        ([(2, 8, 10), (13, 18, 10)], [(2, 18, 10)], []),
+        ([], [(1, 20, 10)], ["b from 1", "b to 20"]),
+        ([(5, 15, 10)], [], ["No such order was made."]),
+    ],
+)
+def test_a_decision_overrules_the_evidence_for_what_it_contradicts(first, second, quotes):
+    (decision,) = taking_the_first(quoting("a", *first), quoting("b", *second)).decisions
+    assert [citation.quote for citation in decision.overruled.citations] == quotes
+
+
+def test_what_the_round_taken_also_gave_is_not_overruled():
+    first, second = (
+        timeline_data(entry("2020-09-05", value=n, start_evidence=cited().model_copy(update=more)))
+        for n, more in ((10, {"comment": "Gazette"}), (15, {"comment": "Gazette\n\nSays 15"}))
+    )
+    assert taking_the_first(first, second).decisions[0].overruled == Evidence(comment="Says 15")
+
+
+def test_a_source_that_is_overruled_for_one_entry_stands_for_another():
+    paper = {"start_evidence": cited("The paper")}
+    spells = [("2020-09-02", "2020-09-05"), ("2020-09-12", "2020-09-15")]
+    final = taking_the_first(
+        timeline_data(*(entry(*spell, 10) for spell in spells)),
+        timeline_data(entry(*spells[0], 15, **paper), entry(*spells[1], 10, **paper)),
+    )
+    disputed, agreed = (sifted(e.start_evidence, final.decisions, e) for e in final.entries)
+    assert disputed == (cited(), [(final.decisions[0], cited("The paper"))])
+    assert agreed == (final.entries[1].start_evidence, [])

@@ -46,6 +46,7 @@ DECISIONS = st.lists(
         end=st.just(AUTUMN.end),
         reason=TEXTS,
         entries=st.just(()),
+        overruled=EVIDENCE,
     ),
     max_size=1,
 )

@@ -6,8 +6,8 @@ from curation.actions.review import resolve_conflicts
 from curation.content import Decision
 from curation.models import releases
 from tests.curation.checks.helpers import break_a_strict_rule, put
-from tests.fixtures.studies import client_of, join, open_round
-from tests.helpers import entry
+from tests.fixtures.studies import client_of, join, open_round, submit, timeline_of
+from tests.helpers import cited, entry
 
 ROOT = "/studies/autumn/releases/"
 PAGES = [
@@ -114,3 +114,20 @@ def test_the_lines_for_scripts_ask_for_a_token_only_while_the_release_is_private
     assert "NPIDB_TOKEN" in private
     client.post(f"{ROOT}1/publish/", {"public": "yes"})
     assert "NPIDB_TOKEN" not in client.get(f"{ROOT}1/").text
+
+
+def test_the_quote_of_an_overruled_round_is_kept_and_marked(manager, collector, second_collector):
+    timeline = timeline_of(manager.study, "A", "public_indoor")
+    for kind, author, limit in (("first", collector, 15), ("second", second_collector, 10)):
+        quote = cited(f"At most {limit}.")
+        submit(timeline, kind, author, entry("2020-10-05", None, limit, start_evidence=quote))
+    decision = Decision(start="2020-10-05", end="2020-11-30", choice="second", reason="Gazette.")
+    resolve_conflicts(
+        actor=manager, timeline=timeline, version=timeline.version, decisions=[decision]
+    )
+    create_release(actor=manager)
+    for address in (f"{ROOT}1/timeline/?region=A&npi=public_indoor", timeline.get_absolute_url()):
+        standing, overruled = client_of(manager).get(address).text.split("Not taken")
+        assert "At most 10." in standing
+        assert "At most 15." not in standing
+        assert "At most 15." in overruled
