@@ -45,8 +45,8 @@ def resolve_conflicts(
 def request_third_round(
     *, actor: Actor, timeline: Timeline, version: int, collector: User, reason: str
 ) -> Timeline:
-    require_collector(actor, collector)
     with _under_review(actor, timeline, version) as folder:
+        require_collector(actor, collector)
         if not folder.timeline.conflicts.exists():
             raise Refusal("A third round is for a timeline whose two rounds conflict.")
         if obstacle := obstacle_to_assigning(folder, RoundKind.THIRD, collector):

@@ -121,3 +121,16 @@ def test_a_release_does_not_change_with_the_study(manager, conflicted_timeline):
     assert stored.snapshot().pack()[1] == release.content_hash
     with pytest.raises(TypeError, match="cannot be changed"):
         stored.save()
+
+
+def test_only_a_reviewer_learns_who_could_take_a_third_round(
+    collector, analyst, conflicted_timeline
+):
+    with pytest.raises(Forbidden):
+        review.request_third_round(
+            actor=collector,
+            timeline=conflicted_timeline,
+            version=conflicted_timeline.version,
+            collector=analyst.user,
+            reason="Dead links.",
+        )
