@@ -25,6 +25,7 @@ class AmbiguousDate(Unreadable):
 
 
 YEARS = range(1900, 2200)
+LEAP_YEAR = 2000
 LONGEST_DATE = 80
 # A spreadsheet's count of days, for 1982 to 2064.
 SERIAL_DAYS = range(30_000, 60_000)
@@ -72,6 +73,7 @@ def read_date(text: str, window: Window, order: DateOrder | None = None) -> date
     year, month, day = _parts(_plain(text), order, text)
     if year is not None:
         return _date(year, month, day, text)
+    _date(LEAP_YEAR, month, day, text)  # No year would help 30 February.
     fitting = [found for found in _in_years_near(window, month, day) if found in window]
     if len(fitting) != 1:
         raise Unreadable(f"{quoted(text)} needs a year.")
@@ -129,7 +131,7 @@ def readings(text: str) -> dict[DateOrder, date]:
     for order in DateOrder:
         with suppress(Unreadable):
             year, month, day = _numeric_parts(match, order, text)
-            found[order] = _date(year or 2000, month, day, text)  # A leap year.
+            found[order] = _date(year or LEAP_YEAR, month, day, text)
     return found
 
 

@@ -140,3 +140,12 @@ def test_any_text_gives_a_date_or_a_reason(text, order):
         except Unreadable as fault:
             found = str(fault)
         assert found is None or isinstance(found, date) or found.endswith(".")
+
+
+@pytest.mark.parametrize(
+    ("text", "fault"),
+    [("30 Feb", "no such day"), ("31/9", "no such day"), ("29 Feb", "needs a year")],
+)
+def test_a_year_is_asked_for_only_if_it_could_help(text, fault):
+    with pytest.raises(Unreadable, match=fault):
+        read_date(text, Window(date(2021, 1, 1), date(2021, 12, 31)))
