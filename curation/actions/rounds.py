@@ -39,7 +39,7 @@ def submit_round(
         if data.never_in_force and not data.evidence:
             raise Refusal(
                 "“Never in force” takes evidence too.",
-                [Problem("Give a source, or say where you looked.", "evidence")],
+                [Problem("Give a source, such as a place that you searched.", "evidence")],
             )
         folder.write(round_.kind, data, "submitted the round", submit=True)
         folder.settle()

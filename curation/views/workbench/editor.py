@@ -17,7 +17,14 @@ from curation.content import TimelineData
 from curation.errors import Forbidden, NotFound, Refusal, Stale
 from curation.models import Role, Round, RoundKind, Timeline
 from curation.views.decorators import study_view
-from curation.views.workbench.exchange import feedback, json_post, posted, unfinished
+from curation.views.workbench.exchange import (
+    Posted,
+    doubtful,
+    feedback,
+    json_post,
+    posted,
+    unfinished,
+)
 from curation.views.workbench.lookups import own_round, timeline_in, unblinded_timeline
 from curation.views.workbench.work import address_after
 from curation.workbench.copies import parents_entries
@@ -70,7 +77,7 @@ def round_submit(request: HttpRequest, actor: Actor, pk: int) -> JsonResponse:
         return following
 
     try:
-        return _hand_in(actor, round_, sent.draft, submit)
+        return _hand_in(actor, round_, sent, submit)
     except Stale as stale:
         return _overtaken(stale, own_round(actor, pk))
 
@@ -105,7 +112,7 @@ def amendment_submit(request: HttpRequest, actor: Actor, pk: int) -> JsonRespons
         return timeline.get_absolute_url()
 
     try:
-        return _hand_in(actor, _final_of(timeline), sent.draft, amend)
+        return _hand_in(actor, _final_of(timeline), sent, amend)
     except Stale as stale:
         return _overtaken(stale, _final_of(timeline_in(actor, pk)))
 
@@ -150,12 +157,15 @@ def _feedback(actor: Actor, round_: Round, draft: Draft) -> dict[str, Any]:
 
 
 def _hand_in(
-    actor: Actor, round_: Round, draft: Draft, action: Callable[[TimelineData], str]
+    actor: Actor, round_: Round, sent: Posted[Draft], action: Callable[[TimelineData], str]
 ) -> JsonResponse:
     """Run the action, which returns the address to go on to, unless a field needs attention."""
-    reading = read_with_advice(actor, round_, draft)
+    reading = read_with_advice(actor, round_, sent.draft)
     if reading.problems:
         return unfinished(reading.notes)
+    warnings = {note.message for note in reading.notes if note.level == "warning"}
+    if sent.seen is not None and warnings - sent.seen:
+        return doubtful(reading.notes)
     try:
         return JsonResponse({"next": action(reading.data)})
     except (Forbidden, NotFound, Stale):

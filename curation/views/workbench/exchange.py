@@ -1,6 +1,6 @@
 """The JSON that the editor and the conflict page exchange with their scripts."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import wraps
 from typing import Any, Generic, TypeVar
 
@@ -12,16 +12,21 @@ from django.views.decorators.http import require_POST
 from curation.charts import TimelineChart
 from curation.errors import Refusal, problems_in
 from curation.views.decorators import View
+from curation.wording import counted
 from curation.workbench.draft_reading import Note
 
 Typed = TypeVar("Typed", bound=pydantic.BaseModel)
 
 
 class Posted(pydantic.BaseModel, Generic[Typed]):
-    """What is on the page, and the version it was based on."""
+    """What is on the page, and the version it was based on.
+
+    A page that lists the warnings its user has `seen` asks to be stopped for any other.
+    """
 
     version: int
     draft: Typed
+    seen: frozenset[str] | None = None
 
 
 def posted(request: HttpRequest, shape: type[Typed]) -> Posted[Typed]:
@@ -57,3 +62,9 @@ def unfinished(
 ) -> JsonResponse:
     """Like a form with errors, this is an ordinary answer and not a failed request."""
     return JsonResponse({"refusal": message, "notes": [note._asdict() for note in notes]})
+
+
+def doubtful(notes: Sequence[Note]) -> JsonResponse:
+    warnings = counted(sum(note.level == "warning" for note in notes), "warning")
+    caution = f"Not submitted yet: check the {warnings} above. If all is right, submit again."
+    return JsonResponse({"caution": caution, "notes": [note._asdict() for note in notes]})

@@ -126,7 +126,7 @@ function onKey(form, event) {
   if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) {
     if (event.target.closest("form:not([data-draft])")) return;
     event.preventDefault();
-    form.requestSubmit();
+    if (!event.repeat) form.requestSubmit();
   } else if (event.key === "Enter" && form.contains(event.target) && event.target.matches("input, select")) {
     event.preventDefault();
     const after = (other) => event.target.compareDocumentPosition(other) & Node.DOCUMENT_POSITION_FOLLOWING;

@@ -125,13 +125,19 @@ function drawNote({ level, message, options }, input) {
   return element("p", `note ${level === "missing" ? "error" : level}`, message, ...buttons);
 }
 
-export function focusFirstError(form) {
-  const slot = form.querySelector(".note.error")?.parentElement;
-  if (!slot) return;
-  const scope = slot.closest(SCOPES);
-  const input = field(scope, slot.dataset.notes);
-  const target = input && !input.disabled ? input : null;
-  for (let box = (target ?? slot).closest("details"); box; box = box.parentElement.closest("details")) box.open = true;
-  (target ?? slot.parentElement.querySelector("input:enabled, select"))?.focus();
-  slot.scrollIntoView({ block: "center" });
+/** Unfold every note of this level, and go to the first. */
+export function reveal(form, level) {
+  const slots = [...form.querySelectorAll(`.note.${level}`)].map((note) => note.parentElement);
+  for (const slot of slots) unfold(slot);
+  const [first] = slots;
+  if (!first) return;
+  const input = field(first.closest(SCOPES), first.dataset.notes);
+  const target = input && !input.disabled ? input : first.parentElement.querySelector("input:enabled, select");
+  unfold(target);
+  target?.focus();
+  first.scrollIntoView({ block: "center" });
+}
+
+function unfold(inner) {
+  for (let box = inner?.closest("details"); box; box = box.parentElement.closest("details")) box.open = true;
 }

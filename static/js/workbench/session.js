@@ -1,10 +1,12 @@
 // Keeps a form in step with the server: one request at a time, retried until it gets through.
 
-import { annotate, element, focusFirstError, read } from "./fields.js";
+import { annotate, element, read, reveal } from "./fields.js";
 
 const PAUSE_MS = 300;
 const RETRY_MS = 4000;
 const PATIENCE_MS = 30000;
+// A warning that appears while the hand is on its way to Submit has not been read.
+const READING_MS = 2000;
 
 /** A request that did not get through, and may if it is tried again. */
 class Interruption extends Error {}
@@ -70,6 +72,8 @@ export class Session {
   #strict = false;
   #leaving = false;
   #shelved = true;
+  /** The warnings that there has been time to read, or that have stopped a submission. */
+  #seen = new Set();
 
   constructor(form, state, key, extras = {}) {
     Object.assign(this, { form, key, extras, version: state.version });
@@ -80,6 +84,8 @@ export class Session {
       event.preventDefault();
       this.#submit();
     });
+    // The second half of a double click must not wave through the warnings that the first met.
+    this.#button.addEventListener("click", (event) => event.detail > 1 && event.preventDefault());
     for (const type of ["online", "focus"]) addEventListener(type, () => this.flush());
     document.addEventListener("visibilitychange", () => this.flush());
     addEventListener("beforeunload", (event) => {
@@ -90,6 +96,10 @@ export class Session {
 
   get unanswered() {
     return this.answered !== this.#typed();
+  }
+
+  get #button() {
+    return this.form.querySelector(".action-bar .primary");
   }
 
   changed() {
@@ -107,6 +117,9 @@ export class Session {
 
   show(reply) {
     annotate(this.form, reply.notes, this.#strict);
+    for (const note of this.form.querySelectorAll(".note.warning")) {
+      setTimeout(() => note.checkVisibility() && this.#seen.add(note.textContent), READING_MS);
+    }
     if (reply.chart) this.form.querySelector("[data-chart]").innerHTML = reply.chart;
     this.onFeedback(reply);
   }
@@ -137,17 +150,21 @@ export class Session {
   }
 
   #trouble(...message) {
+    this.#notice("error", message);
+  }
+
+  #notice(level, message) {
     const place = this.form.querySelector("[data-trouble]");
-    const notice = Object.assign(element("div", "notice error", ...message), { role: "alert" });
+    const notice = Object.assign(element("div", `notice ${level}`, ...message), { role: "alert" });
     if (notice.textContent !== place.textContent) place.replaceChildren(...(message.length ? [notice] : []));
   }
 
   /** The server's reply, unless it did not come or tells of another version. */
-  async #exchange(url, typed) {
+  async #exchange(url, typed, seen) {
     const draft = { ...JSON.parse(typed), ...this.extras };
     let reply;
     try {
-      reply = await post(url, { version: this.version, draft }, this.form.dataset.login);
+      reply = await post(url, { version: this.version, draft, seen }, this.form.dataset.login);
     } catch (error) {
       if (!(error instanceof Interruption)) throw error;
       const kept = this.#shelved ? "Your typing is kept in this browser." : "Keep this page open.";
@@ -162,7 +179,7 @@ export class Session {
     if (reply.current.draft.tab === this.extras.tab) {
       // This tab's own save arrived, though the answer to it did not.
       this.version = reply.current.version;
-      return this.#exchange(url, typed);
+      return this.#exchange(url, typed, seen);
     }
     this.onOvertaken(reply.current);
     return null;
@@ -191,19 +208,23 @@ export class Session {
   }
 
   #submit() {
-    const button = this.form.querySelector(".action-bar .primary");
+    const button = this.#button;
     if (button.ariaDisabled === "true") return;
     button.ariaDisabled = "true";
+    const seen = [...this.#seen];
     this.flush();
     this.#inTurn(async () => {
-      const reply = this.paused ? null : await this.#exchange(this.form.dataset.submit, this.#typed());
+      const reply = this.paused ? null : await this.#exchange(this.form.dataset.submit, this.#typed(), seen);
       if (reply?.next) return this.leave(reply.next);
       button.ariaDisabled = "false";
       if (this.paused) this.form.querySelector("[data-clash]").focus();
       if (!reply?.notes) return;
-      this.#strict = true;
+      this.#strict ||= !reply.caution;
       this.show(reply);
-      focusFirstError(this.form);
+      if (!reply.caution) return reveal(this.form, "error");
+      for (const { level, message } of reply.notes) if (level === "warning") this.#seen.add(message);
+      this.#notice("warning", [reply.caution]);
+      reveal(this.form, "warning");
     });
   }
 }

@@ -140,3 +140,28 @@ def test_only_the_second_round_gets_a_pool_and_it_waits_for_the_first(
     context = client_of(collector).get(url("my_work")).context
     assert context["stages"] == {"waiting": 1, "new": 1}
     assert context["next_task"] == timeline.rounds.get(kind="first").pk
+
+
+def test_a_page_that_says_which_warnings_were_seen_is_stopped_for_the_others(collector, round_):
+    def submit_having_seen(*seen):
+        draft = {"entries": [typed("5 Oct 2019", start_evidence={})]}
+        body = {"version": round_.version, "draft": draft, "seen": seen}
+        return client_of(collector).post(url("round_submit", round_), body, "application/json")
+
+    stopped = submit_having_seen()
+    assert "2 warnings" in stopped.json()["caution"]
+    slip, source = notes(stopped, "warning").values()
+    assert "caution" in submit_having_seen(slip).json()
+    assert round_.timeline.rounds.get().is_open
+    assert "next" in submit_having_seen(slip, source).json()
+
+
+def test_a_plain_submit_is_not_stopped_by_warnings(collector, round_):
+    response = send(collector, "round_submit", round_, entries=[typed(start_evidence={})])
+    assert "next" in response.json()
+
+
+def test_a_place_searched_counts_as_a_source_by_its_name_alone(collector, round_):
+    searched = {"citations": [{"title": "The gazette, September to November"}]}
+    response = send(collector, "round_save", round_, never_in_force=True, evidence=searched)
+    assert notes(response, "warning", "error", "missing") == {}

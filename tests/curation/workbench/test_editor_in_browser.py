@@ -42,6 +42,7 @@ def test_a_round_is_entered_from_the_keyboard_alone(page_for, study, collector):
     expect(field(page, "value")).to_be_focused()
     keys.type("100")
     keys.press("Alt+b")
+    keys.type("\n\nhttps://gov.example/100\nAt most a hundred.")
     keys.press("Alt+c")
     keys.type("6\n2\n9/10/2020")
     expect(page.get_by_text("could be day first or month first")).to_be_visible()
@@ -180,11 +181,40 @@ def test_unsaved_typing_does_not_overwrite_what_was_saved_elsewhere_since(
 def test_a_removed_entry_comes_back_and_a_double_click_submits_once(editor, round_):
     field(editor, "start").fill("5 Oct")
     field(editor, "end").fill("20 Oct")
+    for position in (0, 1):
+        field(editor, "url", position).fill("https://gov.example/order")
+        field(editor, "quote", position).fill("By order.")
     editor.get_by_role("button", name="Remove entry").click()
     editor.get_by_role("button", name="Bring back").click()
     editor.get_by_role("button", name="Submit").dblclick()
     expect(editor.get_by_text("Submitted Night curfew in Aland")).to_have_count(1)
     assert periods(round_.timeline, "first") == [("2020-10-05", "2020-10-20", 1)]
+
+
+def test_submitting_stops_once_for_warnings_that_were_not_yet_shown(editor, round_):
+    field(editor, "start").fill("5 Oct 2019")
+    field(editor, "end").fill("31 Nov")
+    expect(editor.get_by_text("no such day")).to_be_visible()
+    editor.locator(".entry-evidence > summary").click()
+    field(editor, "end").fill("20 Oct")
+    editor.get_by_role("button", name="Submit").dblclick(delay=300)
+    expect(editor.get_by_role("alert")).to_contain_text("check the 2 warnings")
+    for warning in ("may be a slip for 5 October 2020", "no source for its start"):
+        expect(editor.get_by_text(warning)).to_be_visible()
+    assert serious_accessibility_faults(editor) == []
+    assert round_.timeline.rounds.get().is_open
+    editor.get_by_role("button", name="Submit").click()
+    expect(editor.get_by_text("Submitted Night curfew in Aland")).to_be_visible()
+
+
+def test_a_warning_that_there_was_time_to_read_does_not_stop_submitting(editor):
+    editor.clock.install()
+    field(editor, "start").fill("5 Oct")
+    field(editor, "end").fill("20 Oct")
+    expect(editor.get_by_text("no source for its start")).to_be_visible()
+    editor.clock.run_for(3000)
+    editor.get_by_role("button", name="Submit").click()
+    expect(editor.get_by_text("Submitted Night curfew in Aland")).to_be_visible()
 
 
 def test_a_region_starts_from_its_parent_reuses_a_source_and_passes_an_entry_on(

@@ -44,8 +44,10 @@ def test_a_reviewer_decides_from_the_keyboard_amends_and_restores(
 
     page.goto(url("timeline_detail", timeline))
     page.get_by_role("link", name="Amend").click()
+    page.clock.install()
     field(page, "end").fill("9 Oct")
     expect(page.get_by_text("In force only")).to_be_visible()
+    page.clock.run_for(3000)  # Time to read the warning.
     field(page, "reason").fill("Struck down.")
     keys.press("Control+Enter")
     expect(page.get_by_role("heading", name="Findings")).to_be_visible()
