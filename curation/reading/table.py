@@ -1,7 +1,8 @@
 """A grid with its header found: cells by column, read under the file's conventions."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from datetime import date
 from itertools import chain
 from typing import TypeVar
@@ -133,11 +134,32 @@ class Table:
     def required_column(self, role: str, spellings: Iterable[str] = ()) -> int:
         column = self.column(role, spellings)
         if column is None:
-            raise Refusal(
-                f"There is no “{role}” column. Add it, or say which it is (--map {role}=COLUMN). "
-                f"{self.on_offer}"
-            )
+            raise Refusal(self._lack_of(role))
         return column
+
+    def refuse_lack_of(self, role: str, need: str) -> None:
+        """For a column that only some rows need. Adding it settles them all, so it is said once."""
+        self.faults += 1
+        if role not in self._said:
+            self._said.add(role)
+            self.refuse(f"{need} {self._lack_of(role)}")
+
+    def _lack_of(self, role: str) -> str:
+        return (
+            f"There is no “{role}” column. Add it, or say which it is (--map {role}=COLUMN). "
+            f"{self.on_offer}"
+        )
+
+    @contextmanager
+    def seeking(self, spellings: Mapping[str, Iterable[str]]) -> Iterator[None]:
+        """If one column stops the reading, the preview still shows which of these are there."""
+        try:
+            yield
+        except Refusal:
+            for role, names in spellings.items():
+                if columns := self.header.candidates(role, names):
+                    self.found.columns.setdefault(role, self.header.headings[columns[0]])
+            raise
 
     def use(self, role: str, column: int) -> int:
         self.used.add(column)

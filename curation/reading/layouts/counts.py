@@ -13,6 +13,7 @@ from curation.reading.layouts.base import Layout
 from curation.reading.layouts.days import DATE_SPELLINGS, day_columns, has_date, has_day_columns
 from curation.reading.layouts.places import JhuPlaces, PlaceColumns, has_place, is_jhu
 from curation.reading.layouts.series import (
+    SERIES_SPELLINGS,
     cumulative_series,
     has_series,
     headed_as_totals,
@@ -25,10 +26,11 @@ from curation.wording import listed
 
 
 def _read_long(table: Table, codebook: Codebook, *, own: bool) -> Iterator[Observations]:
-    places = PlaceColumns.of(table, blank_is_parent=not own)
     # A file whose regions need a mapping is an agency's, not the team's own.
     table.found.published |= "region" in table.options.columns
-    date_column = table.required_column("date", DATE_SPELLINGS)
+    with table.seeking({"date": DATE_SPELLINGS, "parent": (), **SERIES_SPELLINGS}):
+        places = PlaceColumns.of(table, blank_is_parent=not own)
+        date_column = table.required_column("date", DATE_SPELLINGS)
     columns = series_columns(table, codebook)
     if not columns:
         raise Refusal(

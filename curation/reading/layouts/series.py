@@ -20,6 +20,7 @@ TOTALS = {
     "cases": ("total_cases", "cumulative_cases", "confirmed_cases", "cum_cases", "confirmed"),
     "deaths": ("total_deaths", "cumulative_deaths", "confirmed_deaths", "cum_deaths"),
 }
+SERIES_SPELLINGS = {series: (*DAILY[series], *TOTALS[series]) for series in DAILY}
 # Stored as a running total, because few places report it every day.
 FIRST_DOSES = "first_doses"
 _IN_A_FILE_NAME = {"death": "deaths", "recovered": "recovered", "confirmed|cases": "cases"}
@@ -32,7 +33,7 @@ def quantity_of(series: str) -> Quantity:
 
 
 def has_series(header: Header) -> bool:
-    return any(header.has(series, (*DAILY[series], *TOTALS[series])) for series in DAILY)
+    return any(header.has(series, names) for series, names in SERIES_SPELLINGS.items())
 
 
 def series_columns(table: Table, codebook: Codebook) -> dict[str, int]:

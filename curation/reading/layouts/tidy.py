@@ -65,11 +65,12 @@ def _recognises(header: Header, _codebook: Codebook) -> bool:
 def _read(table: Table, codebook: Codebook) -> Iterable[Claims]:
     if len(table.rows) > limits.MOST_ENTRIES:
         raise limits.TooLarge(f"A file can have {limits.MOST_ENTRIES:,} entries at most. Split it.")
-    places = PlaceColumns.of(table)
-    columns: dict[str, int | None] = {
-        role: table.required_column(role, spellings) for role, spellings in REQUIRED.items()
-    }
-    columns |= {role: table.column(role, spellings) for role, spellings in OPTIONAL.items()}
+    with table.seeking(REQUIRED | OPTIONAL):
+        places = PlaceColumns.of(table)
+        columns: dict[str, int | None] = {
+            role: table.required_column(role, spellings) for role, spellings in REQUIRED.items()
+        }
+        columns |= {role: table.column(role, spellings) for role, spellings in OPTIONAL.items()}
     table.found.end_exclusive = bool(table.options.end_exclusive)
     table.settle_dates(table.cells([columns["start"], columns["end"]]))
     table.settle_numbers(table.cells([columns["value"], columns["households"]]))

@@ -10,8 +10,9 @@ from curation.periods import DAY
 from curation.reading.conventions import Quantity
 from curation.reading.dates import qualifier, read_end, read_start
 from curation.reading.header import Row
+from curation.reading.numbers import readings
 from curation.reading.table import Table
-from curation.reading.text import Unreadable, is_missing, key, quoted
+from curation.reading.text import Unreadable, is_missing, key, one_line, quoted, unguarded
 from curation.validation import entry_faults
 from curation.wording import in_words, listed
 
@@ -45,6 +46,8 @@ class Npis:
 
 def read_value(table: Table, text: str, definition: DefinitionData) -> float | None:
     """None where the cell is blank or says that nobody knows."""
+    if definition.kind == Kind.LEVEL and not (is_missing(text) or readings(unguarded(text))):
+        return _level_named(text, definition)
     if key(text) in NO:
         return 0
     if key(text) in YES and definition.kind in (Kind.ON_OFF, Kind.SHARE):
@@ -53,6 +56,19 @@ def read_value(table: Table, text: str, definition: DefinitionData) -> float | N
     if fault := definition.value_fault(value):
         raise Unreadable(fault)
     return value
+
+
+def _level_named(text: str, definition: DefinitionData) -> int:
+    """Punctuation counts, since it may be all that tells "<10" from ">10"."""
+    name = unguarded(one_line(text)).casefold()
+    levels = [n for n, level in enumerate(definition.levels) if one_line(level).casefold() == name]
+    if len(levels) == 1:
+        return levels[0]
+    if key(text) in NO:
+        return 0
+    known = ", ".join(f"{n} {quoted(level)}" for n, level in enumerate(definition.levels))
+    fault = "names several levels" if levels else "is not a level"
+    raise Unreadable(f"{quoted(text)} {fault} of {definition.name}. Write one of: {known}.")
 
 
 def read_households(table: Table, text: str) -> int | None:
@@ -82,6 +98,9 @@ def read_entry(
     def value_in(text: str) -> float | None:
         if not text.strip() and definition.kind == Kind.ON_OFF:
             return 1
+        if columns["value"] is None and households is None:
+            table.refuse_lack_of("value", f"{definition.name} needs a value.")
+            return None
         if not text.strip() and households is None:
             raise Unreadable(f"{definition.name} needs a value. Write “unknown” if it is.")
         if not text.strip():

@@ -32,6 +32,10 @@ ENCODINGS = {
 }
 DATE_EXAMPLES = {DateOrder.DMY: "31/12/20", DateOrder.MDY: "12/31/20", DateOrder.YMD: "20/12/31"}
 ENDS = {False: "last day in force", True: "first day lifted"}
+ENTRY_ROLES = (
+    *("region", "npi", "start", "end", "value", "households"),
+    *("source", "quote", "end_source", "end_quote"),
+)
 WIDE_LAYOUTS = ("wide", "oxcgrt_wide", "jhu", "by_region")
 
 
@@ -77,12 +81,7 @@ class OptionsForm(forms.Form):
             self._add_entries(codebook)
         elif preview.kind == ImportKind.COUNTS:
             self._add_counts()
-        self._choice(
-            "unknown_regions",
-            "Regions that the study lacks",
-            {"refuse": "Stop the import", "skip": "Leave out", "create": "Add to the study"},
-            default="As suits the layout",
-        )
+        self._add_unknown_regions()
         self.settings = [self[name] for name in self.fields]
         self.roles = list(dict.fromkeys([*self._roles(codebook), *options.columns]))
         self._add_columns()
@@ -109,6 +108,25 @@ class OptionsForm(forms.Form):
         is_stated = getattr(self.options, name) is not None
         self._choice(name, label, choices, default="Find it" if is_stated else default)
 
+    def _unsettled(self, name: str) -> str:
+        """What to say of an option that nothing in the files shows. Remarks name it by its flag."""
+        if any(f"--{name}" in r.message for r in (*self.preview.problems, *self.preview.warnings)):
+            return "Choose one"
+        return "Find it" if self.preview.problems else "Not needed"
+
+    def _add_unknown_regions(self) -> None:
+        published = [file.published for file in self.preview.files]
+        if self.preview.kind == ImportKind.REGIONS and not any(published):
+            usual = "add to the study"
+        else:
+            usual = "leave out, unless misspelt" if all(published) else "stop the import"
+        self._choice(
+            "unknown_regions",
+            "Regions that the study lacks",
+            {"refuse": "Stop the import", "skip": "Leave out", "create": "Add to the study"},
+            default=f"Assumed: {usual}",
+        )
+
     def _add_reading(self) -> None:
         layouts = {layout.name: layout.label for layout in READERS[self.preview.kind].layouts}
         self._as_found("layout", "Layout", layouts)
@@ -118,9 +136,9 @@ class OptionsForm(forms.Form):
             self._as_found("encoding", "Encoding", ENCODINGS)
         if self.preview.kind != ImportKind.REGIONS:
             orders = {order: f"{order.label} ({DATE_EXAMPLES[order]})" for order in DateOrder}
-            self._as_found("dates", "Date order", orders, "No date shows it")
+            self._as_found("dates", "Date order", orders, self._unsettled("dates"))
         marks = {"point": "point (1,234.5)", "comma": "comma (1.234,5)"}
-        self._as_found("decimal", "Decimal mark", marks, "No number shows it")
+        self._as_found("decimal", "Decimal mark", marks, self._unsettled("decimal"))
 
     def _add_entries(self, codebook: Codebook) -> None:
         self._choice("round", "Import as", ROUNDS)
@@ -149,7 +167,8 @@ class OptionsForm(forms.Form):
         default = found if self.options.cumulative is None else "Find it"
         self._choice("cumulative", "Counts are", kinds, default=default)
         sums = {False: "Keep apart", True: "Add up into their parent"}
-        self._choice("sum_into_parent", "Districts", sums, default="As suits the layout")
+        usual = sums[all(file.layout == "jhu" for file in self.preview.files)]
+        self._choice("sum_into_parent", "Districts", sums, default=f"Assumed: {usual.lower()}")
         if self.found.layout in WIDE_LAYOUTS:
             self.fields["series"] = forms.CharField(
                 required=False,
@@ -168,7 +187,7 @@ class OptionsForm(forms.Form):
         if self.preview.kind == ImportKind.COUNTS:
             return ["region", "date", "parent", "cases", "deaths"]
         if layout == "entries":
-            return ["region", "npi", "start", "end", "value", "households", "source", "quote"]
+            return ENTRY_ROLES
         return ["region", "date", *codebook.by_code]
 
     def _add_columns(self) -> None:

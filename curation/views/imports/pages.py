@@ -101,8 +101,9 @@ def _detail(request: HttpRequest, actor: Actor, import_: Import) -> HttpResponse
         "preview": preview,
         "round": ROUNDS[options.round],
         "is_own": import_.created_by == actor.user,
+        "is_imported": import_.stage == Import.Stage.IMPORTED,
     }
-    if import_.stage == Import.Stage.IMPORTED:
+    if context["is_imported"]:
         context["groups"] = grouped(visible_findings(actor).open())
         context["conflicts"] = actor.conflicts().count()
     elif preview and import_.can_be_revised and context["is_own"]:

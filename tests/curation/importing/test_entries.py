@@ -4,10 +4,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from curation.actions.codebook import add_definition
 from curation.content import EntryData
+from curation.errors import Refusal
 from curation.periods import DAY, daily_states, overlapping_pairs
 from curation.snapshot import RegionData
-from tests.importing import AUTUMN, as_file, entries
+from curation.stored import draft_snapshot
+from tests.importing import AUTUMN, as_file, entries, run_import
 
 HEADER = "region,npi,start,end,value\n"
 OVERLAP = (
@@ -208,3 +211,33 @@ def test_blocks_whose_columns_are_shuffled_are_refused_rather_than_misread():
 def test_an_untracked_region_takes_no_entries():
     study = [RegionData(code="A", name="Aland", tracked=False)]
     assert "not tracked" in entries(HEADER + "A,curfew,2020-10-05,,", study=study).problem
+
+
+def test_a_missing_value_column_is_one_problem_however_many_rows_need_it():
+    rows = "".join(f"{region},masks,2020-10-05,\n{region},curfew,2020-10-05,\n" for region in "ABC")
+    assert "There is no “value” column" in entries("region,npi,start,end\n" + rows).problem
+
+
+@pytest.fixture
+def masks(manager):
+    levels = ("None", "<10", ">10", "Required", "1")
+    add_definition(actor=manager, code="cover", name="Face covering", kind="level", levels=levels)
+
+
+@pytest.mark.parametrize(
+    ("cell", "level"),
+    [("Required", 3), (" REQUIRED ", 3), (">10", 2), ("none", 0), ("no", 0), ("1", 1)],
+)
+@pytest.mark.usefixtures("masks")
+def test_a_level_goes_by_its_name_or_its_number(manager, cell, level):
+    run_import(manager, "entries", f"{HEADER}A,cover,2020-10-05,2020-10-06,{cell}\n")
+    run_import(manager, "entries", f"region,date,cover\nB,2020-10-05,{cell}\n")
+    snapshot, day = draft_snapshot(manager), AUTUMN.index(date(2020, 10, 5))
+    assert [snapshot.daily_states(code, "cover")[day].value for code in "AB"] == [level, level]
+
+
+@pytest.mark.usefixtures("masks")
+def test_a_value_that_is_no_level_is_told_the_levels(manager):
+    with pytest.raises(Refusal) as refusal:
+        run_import(manager, "entries", f"{HEADER}A,cover,2020-10-05,,Compulsory\n")
+    assert "0 “None”, 1 “<10”, 2 “>10”, 3 “Required”" in refusal.value.problems[0].message

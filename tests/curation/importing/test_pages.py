@@ -1,3 +1,4 @@
+import re
 from datetime import timedelta
 
 import pytest
@@ -69,6 +70,62 @@ def test_columns_are_mapped_on_the_page(manager):
         "cases": [4],
         "variant_share": [0.5],
     }
+
+
+def defaults(page):
+    """What each choice says until one is made."""
+    fields = page.context["form"].fields.items()
+    return {name: field.choices[0][1] for name, field in fields if hasattr(field, "choices")}
+
+
+def test_the_example_on_the_page_imports_without_a_finding_about_sources(manager):
+    page = client_of(manager).get(reverse("import_create", args=["autumn"]))
+    example = re.search("<pre>(.*)</pre>", page.text, re.DOTALL)[1]
+    page = upload(manager, example.replace("Wien", "A").replace("…", "gov.example"))
+    assert defaults(page)["column_end_source"] == "Found: end_source"
+    assert defaults(page)["column_end_quote"] == "Found: end_quote"
+    assert "No source" not in send(manager, page, "import_confirm").text
+    assert Entry.objects.count() == 2
+
+
+@pytest.mark.parametrize(
+    ("kind", "text", "missing", "present"),
+    [
+        ("entries", "region,npi,Onset,end,Value\nA,masks,5 Oct,,2\n", "start", ["end", "value"]),
+        ("entries", "Where,npi,start,end\nA,curfew,5 Oct,\n", "region", ["npi", "start"]),
+        ("counts", "region,When,New cases,deaths\nA,5 Oct,3,1\n", "date", ["cases", "deaths"]),
+    ],
+)
+def test_one_missing_column_does_not_hide_the_others(manager, kind, text, missing, present):
+    said = defaults(upload(manager, text, kind))
+    assert said[f"column_{missing}"] == "Not found"
+    assert all(said[f"column_{role}"].startswith("Found") for role in present)
+
+
+def test_the_options_say_what_will_happen_and_ask_only_what_is_open(manager):
+    assert defaults(upload(manager, DOUBTFUL))["dates"] == "Choose one"
+    said = defaults(upload(manager, CURFEW))
+    assert (said["dates"], said["unknown_regions"]) == ("Not needed", "Assumed: stop the import")
+    said = defaults(upload(manager, "code,name\nD,Dorne\n", "regions"))
+    assert said["unknown_regions"] == "Assumed: add to the study"
+
+
+def test_nothing_is_called_added_until_it_is(manager):
+    page = upload(manager, CURFEW)
+    assert ("To add" in page.text, "Added" in page.text) == (True, False)
+    page = send(manager, page, "import_confirm")
+    assert ("To add" in page.text, "Added" in page.text) == (False, True)
+
+
+def test_a_long_list_of_problems_says_how_many_are_folded_away(manager):
+    page = upload(manager, CURFEW + "B,curfew,soon,\n" * 13)
+    shown, folded = page.text.split("Show 3 more")
+    assert (shown.count("is not a date"), folded.count("is not a date")) == (10, 3)
+
+
+def test_flags_are_left_out_even_where_a_name_holds_parentheses(manager):
+    page = upload(manager, CURFEW.replace("A,", "Borduria (N),"))
+    assert "If so, match them. If not, add it or leave it out." in page.text
 
 
 def test_an_option_changed_just_before_importing_is_previewed_first(manager):
