@@ -40,6 +40,7 @@ class AssignForm(HandOverForm):
         choices=[(kind.value, kind.label) for kind in (RoundKind.FIRST, RoundKind.SECOND)],
         initial=RoundKind.FIRST,
         widget=forms.RadioSelect,
+        help_text="Two people enter each timeline independently, one in each round.",
     )
     countries = Several(required=False, to_field_name="code")
     regions = Several(required=False, to_field_name="code")

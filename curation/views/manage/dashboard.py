@@ -59,6 +59,9 @@ STEPS = (
     Step("Invite the team", "Double entry takes two collectors and a reviewer.", "member_list"),
     Step("Assign the rounds", "By country, region or NPI.", "assignments"),
 )
+RELEASE = Step(
+    "Cut a release", "Every timeline is final. Exports and fits read a release.", "release_create"
+)
 
 
 class GridFilter(RegionFilter):
@@ -108,11 +111,12 @@ def _mark(cell: progress.Cell) -> Mark:
 
 
 def _steps_left(actor: Actor, people: list[progress.Person], counts: dict[str, int]) -> list[Step]:
-    """The whole list of steps, until the first release or until all of them are done."""
+    """The whole list of steps, while one can be taken towards the first release."""
     study = actor.study
     if study.releases.exists():
         return []
-    has_begun = any(p.assigned for p in people) or counts[Status.UNENTERED] < sum(counts.values())
+    total = sum(counts.values())
+    has_begun = any(p.assigned for p in people) or counts[Status.UNENTERED] < total
     done = {
         "codebook": study.definitions.filter(retired=False).exists(),
         "region_list": study.regions.filter(tracked=True).exists(),
@@ -120,4 +124,7 @@ def _steps_left(actor: Actor, people: list[progress.Person], counts: dict[str, i
         "member_list": len(people) > 1,
         "assignments": has_begun,
     }
-    return [] if all(done.values()) else [step._replace(done=done[step.route]) for step in STEPS]
+    steps = [step._replace(done=done[step.route]) for step in STEPS]
+    if 0 < total == counts[Status.FINAL]:
+        return [*steps, RELEASE]
+    return [] if all(done.values()) else steps

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django import forms
+from django.conf import settings
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -30,7 +31,6 @@ DUTIES = {
 class RolesForm(forms.Form):
     roles = forms.MultipleChoiceField(
         choices=[(role.value, f"{role.label}: {duty}") for role, duty in DUTIES.items()],
-        initial=[Role.COLLECTOR],
         widget=forms.CheckboxSelectMultiple,
         error_messages={"required": "Choose at least one role."},
     )
@@ -62,6 +62,7 @@ def member_list(request: HttpRequest, actor: Actor) -> HttpResponse:
     context = {
         "form": form,
         "link": link,
+        "is_local": not settings.PUBLIC_URL,
         "members": [person for person in people if person.roles],
         "workers": people,
         "invitations": actor.study.invitations.usable(),
@@ -103,7 +104,9 @@ def member_reset(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
     member = _member(actor, pk)
     link = request.build_absolute_uri(issue_reset_link(actor=actor, user=member.user))
     form = RolesForm(initial={"roles": member.roles})
-    return _member_page(request, actor, member, form=form, link=link)
+    return _member_page(
+        request, actor, member, form=form, link=link, is_local=not settings.PUBLIC_URL
+    )
 
 
 @study_view(Role.MANAGER)

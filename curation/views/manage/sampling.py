@@ -25,7 +25,7 @@ from curation.wording import counted
 
 class DesignForm(StudyForm):
     countries = Several(
-        required=False, to_field_name="code", help_text="Tick none to sample in every country."
+        required=False, to_field_name="code", help_text="All countries, unless you tick some."
     )
     size = forms.IntegerField(label="Regions from each country", min_value=1, initial=15)
     minimum_cases = forms.IntegerField(

@@ -7,10 +7,12 @@ from curation.access import Actor
 from curation.actions.assignments import assign_rounds
 from curation.actions.invitations import invite
 from curation.actions.regions import save_regions
+from curation.actions.releases import create_release
 from curation.models import Study
 from curation.snapshot import RegionData
 from tests.fixtures.browser import serious_accessibility_faults
 from tests.fixtures.studies import client_of, join, open_round, submit, timeline_of
+from tests.importing import run_import
 
 FOR_MEMBERS = ["codebook/", "codebook.json", "regions/"]
 FOR_REVIEWERS = ["dashboard/", "agreement/"]
@@ -195,3 +197,31 @@ def test_levels_appear_for_an_ordinal_npi_and_long_lists_can_be_searched(page_fo
     page.get_by_label("manager", exact=True).check()
     page.get_by_role("button", name="Assign", exact=True).click()
     assert "Assigned 14 first rounds" in page.locator(".notice").inner_text()
+
+
+def test_the_dashboard_points_to_a_release_once_every_timeline_is_final(manager, study):
+    def suggests_a_release():
+        return "Cut a release" in client_of(manager).get("/studies/autumn/dashboard/").text
+
+    first, *others = (
+        f"{timeline.region.code},{timeline.definition.code},never,\n"
+        for timeline in study.timelines.active()
+    )
+    run_import(manager, "entries", "region,npi,start,end\n" + "".join(others))
+    assert not suggests_a_release()
+    run_import(manager, "entries", "region,npi,start,end\n" + first)
+    assert suggests_a_release()
+    create_release(actor=manager)
+    assert not suggests_a_release()
+
+
+def test_an_invitation_starts_with_no_role_ticked(manager):
+    assert " checked" not in client_of(manager).get("/studies/autumn/members/").text
+
+
+@pytest.mark.parametrize(("public_url", "is_warned"), [("", True), ("https://a.example", False)])
+def test_a_link_says_when_it_works_only_on_this_machine(manager, settings, public_url, is_warned):
+    settings.PUBLIC_URL = public_url
+    page = client_of(manager).post("/studies/autumn/members/", {"roles": "reviewer", "days": 7})
+    assert page.context["link"]
+    assert ("only on this machine" in page.text) == is_warned
