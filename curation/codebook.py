@@ -15,6 +15,7 @@ from curation.periods import NOT_IN_FORCE, State
 from curation.wording import counted
 
 PRESET_FOLDER = Path(__file__).parent / "presets"
+CODE_PATTERN = r"^[A-Za-z][A-Za-z0-9_]*$"
 # A code becomes a column beside these in the daily and feature tables.
 RESERVED_CODES = frozenset({"region", "date", "cases", "deaths", "country"})
 HIGHEST_LIMIT = 1_000_000_000
@@ -39,7 +40,7 @@ class Kind(StrEnum):
 class DefinitionData(Data):
     """One NPI. `levels` describe an ordinal scale from 0 up; `aliases` are its names in files."""
 
-    code: str = Field(pattern=r"^[A-Za-z][A-Za-z0-9_]*$", max_length=60)
+    code: str = Field(pattern=CODE_PATTERN, max_length=60)
     name: str = Field(min_length=1, max_length=200)
     kind: Kind = Kind.ON_OFF
     guidance: str = ""

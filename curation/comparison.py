@@ -124,7 +124,8 @@ def _overruled(
     decision: Decision, rounds: Mapping[Choice, TimelineData], final: list[State], window: Window
 ) -> Evidence:
     days = window.slice(decision.start, decision.end)
-    taken, not_taken = TimelineData(entries=decision.entries).all_evidence(), []
+    taken = TimelineData(entries=decision.entries).all_evidence()
+    not_taken: list[Evidence] = []
     for data in rounds.values():
         if daily_states(data.entries, window)[days] == final[days]:
             taken += data.all_evidence()

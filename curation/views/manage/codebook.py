@@ -12,10 +12,10 @@ from django.views.decorators.http import require_POST
 
 from curation.access import Actor
 from curation.actions import codebook as actions
-from curation.codebook import Kind, Rule
+from curation.codebook import CODE_PATTERN, Kind, Rule
 from curation.models import Role
 from curation.views.decorators import study_view
-from curation.views.manage.fields import ConfirmableForm, Lines, Reason, StudyForm, Text
+from curation.views.manage.fields import Aliases, ConfirmableForm, Lines, Reason, StudyForm, Text
 from curation.views.rendering import refusals_shown_in
 
 
@@ -32,7 +32,7 @@ class DefinitionForm(ConfirmableForm):
     guidance = Text(
         rows=6, help_text="What counts and what does not. Collectors see it as they work."
     )
-    aliases = Lines(rows=2, help_text="Its other names in files you will import, one to a line.")
+    aliases = Aliases()
 
     def clean(self) -> None:
         if self.cleaned_data.get("kind") != Kind.LEVEL:
@@ -41,7 +41,7 @@ class DefinitionForm(ConfirmableForm):
 
 class NewDefinitionForm(DefinitionForm):
     code = forms.RegexField(
-        r"^[A-Za-z][A-Za-z0-9_]*$",
+        CODE_PATTERN,
         max_length=60,
         help_text="Its column in exports, such as night_clubs. It never changes.",
         error_messages={"invalid": "Use letters, digits and underscores, starting with a letter."},

@@ -40,6 +40,13 @@ class Lines(Text):
         return tuple(filter(None, map(str.strip, super().clean(value).splitlines())))
 
 
+class Aliases(Lines):
+    def __init__(self) -> None:
+        super().__init__(
+            rows=2, help_text="Its other names in files you will import, one to a line."
+        )
+
+
 class Reason(forms.CharField):
     def __init__(self) -> None:
         super().__init__(required=False, max_length=500, help_text="Optional; kept in the history.")

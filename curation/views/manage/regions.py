@@ -14,7 +14,7 @@ from curation.actions.regions import LARGEST_POPULATION, add_region, change_regi
 from curation.models import Region, Role
 from curation.snapshot import RegionData
 from curation.views.decorators import study_view
-from curation.views.manage.fields import ConfirmableForm, Lines, LongSelect, Reason, RegionFilter
+from curation.views.manage.fields import Aliases, ConfirmableForm, LongSelect, Reason, RegionFilter
 from curation.views.rendering import page_of, refusals_shown_in
 
 
@@ -35,7 +35,7 @@ class RegionForm(ConfirmableForm):
         label="Lies in", required=False, widget=LongSelect, help_text="Its country, usually."
     )
     population = forms.IntegerField(required=False, min_value=0, max_value=LARGEST_POPULATION)
-    aliases = Lines(rows=2, help_text="Its other names in files you will import, one to a line.")
+    aliases = Aliases()
     tracked = forms.BooleanField(
         label="Collect its NPIs",
         required=False,
