@@ -75,8 +75,8 @@ def measure(folder: Path, scale: int, report: Report) -> None:
             report.line("Saving an entry, p95", _p95(first.save), "ms", 100 if scale == 1 else None)
             stage.finish_some_work(browser)
             pages = pages_from(browser, "/", *api_lists(), *fit_form_parts(founder))
-            theirs = pages_from(first.browser, "/studies/sharma/work/")
-            pages |= {name: theirs[name] for name in ("my_work", "round_edit")}
+            for name, load in (("my_work", first.open_work), ("round_edit", first.open_editor)):
+                pages[name] = Page(load, seconds(load))  # The manager has no rounds to show.
             _pages(pages, 200 if scale == 1 else 500, report)
             _crowd(browser, [first, *others], report)
 

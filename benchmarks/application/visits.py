@@ -89,6 +89,9 @@ class Collector:
         self.version = self.round["version"]
         self.open_editor()
 
+    def open_work(self) -> None:
+        self.browser.get("/studies/sharma/work/").raise_for_status()
+
     def open_editor(self) -> None:
         self.browser.get(self.editor).raise_for_status()
 
@@ -113,7 +116,7 @@ class Collector:
     def work(self) -> str | None:
         """A task from start to finish, with no pause. Returns the error, if there was one."""
         try:
-            self.browser.get("/studies/sharma/work/").raise_for_status()
+            self.open_work()
             self.open_editor()
             for step in ("save", "save", "save", "submit"):
                 self.save(step)
