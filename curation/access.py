@@ -78,7 +78,7 @@ class Actor:
         if person and held:
             return cls(held[0].study, person, frozenset(membership.role for membership in held))
         study = Study.objects.filter(slug=slug).first()
-        return study and cls(study, person, frozenset())
+        return cls(study, person, frozenset()) if study else None
 
     @property
     def name(self) -> str:

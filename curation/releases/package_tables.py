@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from curation.codebook import Kind
+from curation.comparison import sifted
 from curation.content import EntryData, Evidence, TimelineData
 from curation.reading.numbers import written
 from curation.reading.text import guarded
@@ -92,7 +93,14 @@ def tables_of(snapshot: Snapshot) -> list[PackageTable]:
             "evidence",
             "One row a source or comment, for an entry’s start or end, or for a whole timeline.",
             _evidence(snapshot),
-            PERIOD | {"supports": ("string", "start, end or timeline.")},
+            PERIOD
+            | {
+                "supports": ("string", "start, end or timeline."),
+                "overruled": (
+                    "integer",
+                    "1 if it came with an answer that a reviewer did not take.",
+                ),
+            },
         ),
         PackageTable(
             "decisions",
@@ -122,20 +130,27 @@ def _covariates(snapshot: Snapshot) -> Rows:
 def _evidence(snapshot: Snapshot) -> Rows:
     yield (
         *("region", "npi", "start", "end", "supports"),
-        *("source", "archived_source", "source_title", "quote", "comment"),
+        *("source", "archived_source", "source_title", "quote", "comment", "overruled"),
     )
     for region, npi, timeline in _timelines(snapshot):
-        claims: list[tuple[EntryData, str, Evidence]] = [
-            (EntryData(), "timeline", timeline.evidence)
+        claims: list[tuple[EntryData | None, str, Evidence]] = [
+            (None, "timeline", timeline.evidence)
         ]
-        for entry in timeline.entries:
-            claims += [(entry, "start", entry.start_evidence), (entry, "end", entry.end_evidence)]
+        for one in timeline.entries:
+            claims += [(one, "start", one.start_evidence), (one, "end", one.end_evidence)]
         for entry, supports, evidence in claims:
-            place = region, npi, str(entry.start or ""), str(entry.end or ""), supports
-            for c in evidence.citations:
-                yield *place, *map(guarded, (c.url, c.archived_url, c.title, c.quote)), ""
-            if evidence.comment:
-                yield *place, "", "", "", "", guarded(evidence.comment)
+            days = (entry.start, entry.end) if entry else (None, None)
+            place = region, npi, *(str(day or "") for day in days), supports
+            standing, _ = sifted(evidence, timeline.decisions, entry)
+            for part, overruled in ((standing, "0"), (evidence.without(standing), "1")):
+                yield from ((*place, *cells, overruled) for cells in _evidence_cells(part))
+
+
+def _evidence_cells(evidence: Evidence) -> Rows:
+    for c in evidence.citations:
+        yield *map(guarded, (c.url, c.archived_url, c.title, c.quote)), ""
+    if evidence.comment:
+        yield "", "", "", "", guarded(evidence.comment)
 
 
 def _decisions(snapshot: Snapshot) -> Rows:

@@ -11,10 +11,12 @@ from django.core.files.storage import default_storage
 from curation.actions.counts import save_counts
 from curation.actions.regions import save_regions
 from curation.actions.releases import create_release
+from curation.actions.review import resolve_conflicts
+from curation.content import Decision
 from curation.releases.packages import build_package
 from curation.snapshot import RegionData, SeriesData
 from tests.curation.checks.helpers import put
-from tests.fixtures.studies import client_of
+from tests.fixtures.studies import client_of, submit, timeline_of
 from tests.helpers import cited, entry
 
 QUOTE = '=Kärnten, "closed"\nuntil further notice'
@@ -57,6 +59,22 @@ def test_the_package_holds_codebook_evidence_and_citation(release):
     }
     assert len(json.loads(archive.read("codebook.json"))["definitions"]) == 14
     assert release.content_hash in archive.read("CITATION.txt").decode()
+
+
+def test_the_package_marks_the_evidence_of_an_answer_not_taken(
+    manager, study, collector, second_collector
+):
+    timeline = timeline_of(study, npi="public_indoor")
+    for kind, person, limit in (("first", collector, 10), ("second", second_collector, 15)):
+        said = entry("2020-10-05", value=limit, start_evidence=cited(f"At most {limit}."))
+        submit(timeline, kind, person, said)
+    decision = Decision(start="2020-10-05", end=study.end, choice="first", reason="The decree.")
+    resolve_conflicts(
+        actor=manager, timeline=timeline, version=timeline.version, decisions=[decision]
+    )
+    archive = zipfile.ZipFile(io.BytesIO(build_package(create_release(actor=manager))))
+    rows = csv.DictReader(io.StringIO(archive.read("evidence.csv").decode()))
+    assert {r["quote"]: r["overruled"] for r in rows} == {"At most 10.": "0", "At most 15.": "1"}
 
 
 def test_a_download_has_the_same_bytes_after_an_amendment_even_if_built_anew(manager, release):
