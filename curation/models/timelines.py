@@ -1,5 +1,7 @@
 """Timelines, the rounds entered for them, and the conflicts between those rounds."""
 
+from collections.abc import Callable
+
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
@@ -47,6 +49,12 @@ class Timeline(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("timeline_detail", args=[self.study.slug, self.pk])
+
+    @staticmethod
+    def addresses_in(study: Study) -> Callable[[int], str]:
+        """From an id to its address, for pages with so many links that `reverse` is too slow."""
+        before, _, after = reverse("timeline_detail", args=[study.slug, 0]).rpartition("0")
+        return lambda pk: f"{before}{pk}{after}"
 
 
 class RoundKind(models.TextChoices):

@@ -54,6 +54,10 @@ def tables_of(snapshot: Snapshot) -> list[PackageTable]:
         "households": ("integer", "The limit on households, if any."),
         "never_in_force": ("integer", "1 if the row says that the NPI never applied."),
     }
+    evidence_fields = PERIOD | {
+        "supports": ("string", "start, end or timeline."),
+        "overruled": ("integer", "1 if it came with an answer that a reviewer did not take."),
+    }
     return [
         PackageTable(
             "entries",
@@ -93,14 +97,7 @@ def tables_of(snapshot: Snapshot) -> list[PackageTable]:
             "evidence",
             "One row a source or comment, for an entry’s start or end, or for a whole timeline.",
             _evidence(snapshot),
-            PERIOD
-            | {
-                "supports": ("string", "start, end or timeline."),
-                "overruled": (
-                    "integer",
-                    "1 if it came with an answer that a reviewer did not take.",
-                ),
-            },
+            evidence_fields,
         ),
         PackageTable(
             "decisions",

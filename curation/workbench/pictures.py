@@ -51,6 +51,7 @@ def best_lanes(actor: Actor, labels: Mapping[Timeline, str]) -> list[Lane]:
     ):
         best.setdefault(timeline_id, (pk, kind))
     contents = contents_of(rounds.filter(pk__in=[pk for pk, _ in best.values()]), evidence=False)
+    address = Timeline.addresses_in(actor.study)
     lanes = []
     for timeline, label in labels.items():
         pk, kind = best.get(timeline.pk, (0, RoundKind.FINAL))
@@ -60,7 +61,7 @@ def best_lanes(actor: Actor, labels: Mapping[Timeline, str]) -> list[Lane]:
                 timeline.definition.data,
                 contents[pk].entries if pk in contents else None,
                 kind,
-                timeline.get_absolute_url(),
+                address(timeline.pk),
             )
         )
     return lanes

@@ -37,6 +37,7 @@ MARKS = {
         Mark(Status.FINAL, "✓", Status.FINAL.label),
     )
 }
+NO_CELL = ("", "", "", "")
 
 
 class Step(NamedTuple):
@@ -83,8 +84,9 @@ def dashboard(request: HttpRequest, actor: Actor) -> HttpResponse:
     page = page_of(request, filters.regions(), 30)
     regions = list(page)
     definitions = list(actor.study.definitions.filter(retired=False))
+    address = Timeline.addresses_in(actor.study)
     grid = [
-        [cell and (cell.timeline, _mark(cell)) for cell in row]
+        [(address(cell.timeline), *_mark(cell)) if cell else NO_CELL for cell in row]
         for row in progress.status_grid(actor, regions, definitions)
     ]
     counts = progress.status_counts(actor)

@@ -35,8 +35,8 @@ def region_detail(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
 def npi_detail(request: HttpRequest, actor: Actor, code: str) -> HttpResponse:
     definition = found(actor.study.definitions.filter(code=code), "NPI")
     filters = RegionFilter(request.GET, actor.study)
-    tracked = actor.study.timelines.filter(definition=definition, region__tracked=True)
-    timelines = narrowed(tracked, **filters.chosen()).select_related("region__parent", "definition")
+    tracked = definition.timelines.filter(region__tracked=True)
+    timelines = narrowed(tracked, **filters.chosen()).select_related("region__parent")
     page = page_of(
         request, timelines.order_by("region__parent__name", "region__name"), REGIONS_PER_PAGE
     )
