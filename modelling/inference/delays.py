@@ -24,3 +24,8 @@ def daily_weights(distribution: Distribution, last_lag: int) -> np.ndarray:
     """Round to whole days, move lag 0 to lag 1, and rescale lags up to the last to sum to 1."""
     cumulative = distribution(np.arange(1, last_lag + 1) + 0.5)
     return np.diff(cumulative, prepend=[0, 0]) / cumulative[-1]
+
+
+def delayed(series: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Each column of [days, regions], spread over the days that follow."""
+    return np.apply_along_axis(np.convolve, 0, series, weights)[: len(series)]

@@ -9,7 +9,7 @@ import numpy as np
 
 from modelling.inference import settings as base
 from modelling.inference.matrix import FeatureMatrix
-from modelling.inference.problems import layout_problems, unknown_features
+from modelling.inference.problems import table_problems, unknown_features
 
 if TYPE_CHECKING:
     from modelling.inference.posterior import Posterior
@@ -62,7 +62,7 @@ class ModelInfo:
 
     def problems(self, matrix: FeatureMatrix, settings: base.Settings) -> list[str]:
         """Everything that stops this model from running on this matrix."""
-        return layout_problems(matrix) or [
+        return table_problems(matrix) or [
             *unknown_features(matrix),
             *self.data_problems(matrix, settings),
         ]

@@ -16,11 +16,10 @@ import pandas as pd
 from modelling.inference import predictive, results, summaries
 from modelling.inference.catalogue import model_info
 from modelling.inference.devices import Placement, find_device
-from modelling.inference.errors import FitError
 from modelling.inference.job import FitJob, Progress
 from modelling.inference.layout import Layout
 from modelling.inference.matrix import FeatureMatrix
-from modelling.inference.problems import listed
+from modelling.inference.problems import listed, refuse
 from modelling.inference.process import peak_memory
 from modelling.inference.sampling import draw_curves, sample
 from modelling.inference.warm_start import WarmStart
@@ -64,8 +63,7 @@ def fit(
     """Raises FitError if the job cannot be run. Chains are vectorised on a GPU by default."""
     began, began_cpu = time.perf_counter(), time.process_time()
     info, matrix, sampler = model_info(job.model), job.matrix, job.sampler
-    if problems := info.problems(matrix, job.settings):
-        raise FitError(" ".join(problems))
+    refuse(info.problems(matrix, job.settings))
     device = find_device(sampler.device)
     if job.cache:
         _keep_compiled_code_in(job.cache)
@@ -107,6 +105,7 @@ def fit(
         "sampler": sampler.model_dump_json(),
     }
     posterior = summaries.inference_data(samples, reported, model.axes, labels, provenance)
+    warm_start_unused = bool(job.warm_start) and not samples.warm_started
     summary = results.Summary(
         model=info.name,
         effects=effects,
@@ -116,7 +115,7 @@ def fit(
         correlations=summaries.correlations(judged_features),
         coverage=predictive.coverage(curve_table),
         tables=model.tables(samples.parameters, curves, matrix),
-        notes=_notes(matrix, names, warm_start_unused=bool(job.warm_start) > samples.warm_started),
+        notes=_notes(matrix, names, warm_start_unused=warm_start_unused),
         versions={"python": platform.python_version()}
         | {name: version(name) for name in LIBRARIES},
         device=placement.description,
@@ -140,7 +139,7 @@ def _keep_compiled_code_in(folder: Path) -> None:
 
 def _draw_table(effects: summaries.NamedDraws) -> pd.DataFrame:
     shape = next(iter(effects.values())).shape
-    index = pd.MultiIndex.from_product([range(size) for size in shape], names=["chain", "draw"])
+    index = pd.MultiIndex.from_product([range(size) for size in shape], names=results.DRAW_COLUMNS)
     return pd.DataFrame(
         {name: draws.ravel() for name, draws in effects.items()}, index
     ).reset_index()

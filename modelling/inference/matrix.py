@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 STREAMS = ("cases", "deaths")
+MULTIPLIERS = {"cases": "ascertainment", "deaths": "fatality"}
 TEXT_COLUMNS = ("region", "date", "country")
 
 
@@ -86,6 +87,13 @@ class FeatureMatrix:
         """Days and regions."""
         return int(self.cells[0].max()) + 1, len(self.regions)
 
+    @property
+    def has_row(self) -> np.ndarray:
+        """[days, regions]: false on the padding after a region's last day."""
+        present = np.zeros(self.shape, dtype=bool)
+        present[self.cells] = True
+        return present
+
     def column(self, name: str) -> np.ndarray:
         """A column as floats, NaN where it is blank or absent."""
         if name not in self.table:
@@ -104,6 +112,18 @@ class FeatureMatrix:
         values = np.zeros((*self.shape, len(self.features)))
         values[self.cells] = np.column_stack([self.column(name) for name in self.features])
         return values
+
+    def counted(self, streams: Iterable[str]) -> tuple[str, ...]:
+        """Those of the streams that have any unmasked count."""
+        return tuple(name for name in streams if not np.isnan(self.column(name)).all())
+
+    def multiplier(self, stream: str, seeding_days: int = 0) -> np.ndarray:
+        """The share of each day's infections that a stream reports, relative to other days.
+
+        It is [seeding days + days, regions], and the seeding days take the first day's.
+        """
+        daily = self.grid(MULTIPLIERS[stream], blank=1)
+        return np.pad(daily, [(seeding_days, 0), (0, 0)], mode="edge")
 
     def with_counts(self, counts: Mapping[str, np.ndarray]) -> Self:
         """Replace streams by [days, regions] arrays, keeping masks and held-out cells.

@@ -54,6 +54,11 @@ class Counts(NamedTuple):
             constant=float(np.sum(positive * np.log(positive) - positive - gammaln(positive + 1))),
         )
 
+    @property
+    def level(self) -> np.ndarray:
+        """About each region's mean count, and above zero even where it has none."""
+        return (self.values.sum(axis=0) + 1) / (self.observed.sum(axis=0) + 1)
+
     def by_region(self, dispersion: Array) -> Array:
         return jnp.atleast_1d(dispersion) @ self.membership
 

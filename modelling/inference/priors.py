@@ -23,6 +23,10 @@ def log_half_normal(log_x: Array, scale: ArrayLike) -> Array:
     return normal(jnp.exp(log_x), 0, scale) + jnp.sum(log_x)
 
 
+def student_t(x: Array, freedom: float, scale: ArrayLike) -> Array:
+    return -(freedom + 1) / 2 * jnp.sum(jnp.log1p(jnp.square(x / scale) / freedom))
+
+
 def asymmetric_laplace(x: Array, scale: ArrayLike, asymmetry: ArrayLike) -> Array:
     return -jnp.sum(jnp.where(x < 0, -x / asymmetry, x * asymmetry) / scale)
 
@@ -44,3 +48,14 @@ def above(x: Array, minimum: Array | float, width: Array | float) -> tuple[Array
 def between(x: Array, minimum: Array | float, maximum: Array | float) -> tuple[Array, Array]:
     log_share = jax.nn.log_sigmoid(x)
     return minimum + jnp.exp(log_share) * (maximum - minimum), jnp.sum(2 * log_share - x)
+
+
+def spiked_gamma(x: Array, shape: ArrayLike, width: ArrayLike) -> tuple[Array, Array]:
+    """A Gamma(shape, 1) variable, and the log density of the unconstrained `x` behind it.
+
+    The variable is exponential in x below `width`, which spreads out the spike at zero, and linear
+    above it, where a logarithm would bend the ridges that the data carve out.
+    """
+    value = jax.nn.softplus(x) * width
+    log_bent = jnp.where(x < -30, x, jnp.log(jax.nn.softplus(jnp.maximum(x, -30))))
+    return value, jnp.sum((shape - 1) * log_bent - value + jax.nn.log_sigmoid(x))

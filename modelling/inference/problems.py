@@ -4,10 +4,16 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from modelling.inference.matrix import FeatureMatrix
+from modelling.inference.errors import FitError
+from modelling.inference.matrix import MULTIPLIERS, FeatureMatrix
+from modelling.inference.results import DRAW_COLUMNS
 
 NAMES_SHOWN = 8
-DRAW_COLUMNS = ("chain", "draw")
+
+
+def refuse(problems: Sequence[str]) -> None:
+    if problems:
+        raise FitError(" ".join(problems))
 
 
 def listed(names: Iterable[object]) -> str:
@@ -21,7 +27,7 @@ def regions_of(matrix: FeatureMatrix, rows: np.ndarray) -> str:
     return listed(matrix.table["region"][rows])
 
 
-def layout_problems(matrix: FeatureMatrix) -> list[str]:
+def table_problems(matrix: FeatureMatrix) -> list[str]:
     """Faults after which no other check makes sense."""
     missing = [name for name in ("region", "date", *matrix.features) if name not in matrix.table]
     if missing:
@@ -67,7 +73,7 @@ def day_problems(matrix: FeatureMatrix, *, same_days: bool = True) -> list[str]:
 
 def count_problems(matrix: FeatureMatrix, streams: Sequence[str]) -> list[str]:
     """At least one of the streams needs counts, and all counts must be whole and not negative."""
-    if all(np.isnan(matrix.column(stream)).all() for stream in streams):
+    if not matrix.counted(streams):
         wanted = " or ".join(streams)
         return [f"There are no unmasked {wanted}. Import daily counts, or mask fewer days."]
     problems = []
@@ -86,6 +92,16 @@ def multiplier_problems(matrix: FeatureMatrix) -> list[str]:
     return [
         f"The {name} multiplier must be above 0 on every day; it is not in "
         f"{regions_of(matrix, unusable)}."
-        for name in ("ascertainment", "fatality")
+        for name in MULTIPLIERS.values()
         if name in matrix.table and (unusable := ~(matrix.column(name) > 0)).any()
+    ]
+
+
+def share_problems(matrix: FeatureMatrix) -> list[str]:
+    """For models in which a feature is the share of its effect that applies."""
+    return [
+        f"{name} must lie between 0 and 1; it does not in {regions_of(matrix, outside)}. "
+        "Give it a threshold or a scale in the recipe."
+        for name in matrix.features
+        if (outside := abs(matrix.column(name) - 0.5) > 0.5 + 1e-9).any()
     ]

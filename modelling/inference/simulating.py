@@ -1,29 +1,24 @@
 """What the models' simulations have in common."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
 from modelling.inference.errors import FitError
 from modelling.inference.matrix import FeatureMatrix
-from modelling.inference.problems import layout_problems, listed, unknown_features
+from modelling.inference.problems import listed, refuse, table_problems, unknown_features
 
 MOST_INFECTIONS = 1e12
 
 
 def true_shares(matrix: FeatureMatrix, effects: Mapping[str, float]) -> np.ndarray:
     """Per cent reductions by name as shares in feature order; a feature left out has none."""
-    refuse(layout_problems(matrix) or unknown_features(matrix))
+    refuse(table_problems(matrix) or unknown_features(matrix))
     if strays := [name for name in effects if name not in matrix.features]:
         raise FitError(f"The matrix has no feature called {listed(strays)}.")
     if not all(-np.inf < effect < 100 for effect in effects.values()):
         raise FitError("A true effect must be a reduction of less than 100%.")
     return np.array([effects.get(name, 0) for name in matrix.features]) / 100
-
-
-def refuse(problems: Sequence[str]) -> None:
-    if problems:
-        raise FitError(" ".join(problems))
 
 
 def renewed(r: np.ndarray, seeds: np.ndarray, generation: np.ndarray) -> np.ndarray:
@@ -40,10 +35,6 @@ def pool(history: np.ndarray, generation: np.ndarray) -> np.ndarray:
     """The infectious pool on the day after `history` ends."""
     earlier = history[::-1][: len(generation) - 1]
     return generation[1 : len(earlier) + 1] @ earlier
-
-
-def delayed(series: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    return np.apply_along_axis(np.convolve, 0, series, weights)[: len(series)]
 
 
 def draw_counts(mean: np.ndarray, dispersion: float, random: np.random.Generator) -> np.ndarray:

@@ -5,9 +5,8 @@ import numpy as np
 from modelling.inference.description import ModelInfo, PriorCurve, Published
 from modelling.inference.matrix import FeatureMatrix
 from modelling.inference.models.banholzer.settings import RATE_SPREAD_FREEDOM, BanholzerSettings
-from modelling.inference.models.shares import share_problems
 from modelling.inference.prior_curves import delay_curve, density_curve, half_t_curve, normal_curve
-from modelling.inference.problems import count_problems, day_problems
+from modelling.inference.problems import count_problems, day_problems, share_problems
 from modelling.inference.settings import SamplerSettings
 
 

@@ -8,7 +8,6 @@ from jax import Array
 from numpyro.distributions import constraints
 
 from modelling.inference.matrix import FeatureMatrix
-from modelling.inference.models.banholzer.layout import has_row
 from modelling.inference.models.banholzer.settings import (
     RATE_FREEDOM,
     RATE_SPREAD_FREEDOM,
@@ -31,7 +30,7 @@ def model(matrix: FeatureMatrix, settings: BanholzerSettings) -> None:
 
     seed_mean = sample("seed_mean", dist.Exponential(1 / settings.seeding.mean))
     seed = sample("seed", dist.Exponential(1 / seed_mean).expand([regions]))
-    rows = has_row(matrix)
+    rows = matrix.has_row
     latent = sample("infections", dist.ImproperUniform(constraints.positive, (), (rows.sum(),)))
     history = jnp.concatenate(
         [jnp.outer(settings.seeding.profile(), seed), jnp.zeros(rows.shape).at[rows].set(latent)]

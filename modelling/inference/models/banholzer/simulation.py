@@ -5,19 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from modelling.inference.delays import delayed
 from modelling.inference.matrix import FeatureMatrix
-from modelling.inference.models.banholzer.layout import has_row
 from modelling.inference.models.banholzer.settings import BanholzerSettings
-from modelling.inference.models.shares import share_problems
-from modelling.inference.problems import day_problems
-from modelling.inference.simulating import (
-    delayed,
-    draw_counts,
-    pool,
-    refuse,
-    renewed,
-    true_shares,
-)
+from modelling.inference.problems import day_problems, refuse, share_problems
+from modelling.inference.simulating import draw_counts, pool, renewed, true_shares
 
 # The priors on these are too vague to draw from. The first two are shares of a prior's scale.
 TYPICAL_NOISE = 0.3
@@ -41,7 +33,7 @@ def simulate(
     seeds = np.outer(settings.seeding.profile(), random.exponential(settings.seeding.mean, regions))
     generation = settings.delays.generation_weights(len(seeds) + days)
 
-    left = np.prod(1 - theta * matrix.feature_grid(), axis=-1) * has_row(matrix)
+    left = np.prod(1 - theta * matrix.feature_grid(), axis=-1) * matrix.has_row
     r0 = _typical_r0(left, seeds, generation)
     r = left * r0 * random.lognormal(0, TYPICAL_SPREAD * transmission.spread_scale, regions)
 

@@ -11,10 +11,8 @@ from jax.scipy.special import ndtr
 from scipy.linalg import toeplitz
 
 from modelling.inference import priors
-from modelling.inference.heavy_tails import student_t
 from modelling.inference.matrix import FeatureMatrix
 from modelling.inference.models.banholzer import tables
-from modelling.inference.models.banholzer.layout import has_row
 from modelling.inference.models.banholzer.settings import (
     RATE_FREEDOM,
     RATE_SPREAD_FREEDOM,
@@ -126,8 +124,8 @@ class StochasticRenewal(Posterior):
         return (
             priors.normal(jnp.minimum(values["theta"], 0), 0, prior.negative_sd)
             - shared["fall"].sum()
-            + student_t(shared["log_r0"], RATE_FREEDOM, prior.rate_scale)
-            + student_t(values["rate_spread"], RATE_SPREAD_FREEDOM, prior.rate_spread)
+            + priors.student_t(shared["log_r0"], RATE_FREEDOM, prior.rate_scale)
+            + priors.student_t(values["rate_spread"], RATE_SPREAD_FREEDOM, prior.rate_spread)
             + scales["log_rate_spread"]
             + priors.pooled_normal(local["rate_offset"], scales["log_rate_spread"])
             + priors.log_half_normal(scales["log_infection_noise"], prior.infection_noise)
@@ -188,11 +186,8 @@ class StochasticRenewal(Posterior):
 
 
 def build(matrix: FeatureMatrix, settings: BanholzerSettings) -> StochasticRenewal:
-    delays, transmission, profile = (
-        settings.delays,
-        settings.transmission,
-        settings.seeding.profile(),
-    )
+    delays, transmission = settings.delays, settings.transmission
+    profile = settings.seeding.profile()
     generation = delays.generation_weights(len(profile) + matrix.shape[0])
     prior = Priors(
         negative_sd=settings.effects.negative_sd,
@@ -208,7 +203,7 @@ def build(matrix: FeatureMatrix, settings: BanholzerSettings) -> StochasticRenew
     )
     return StochasticRenewal(
         features=np.moveaxis(matrix.feature_grid(), -1, 0),
-        has_row=has_row(matrix),
+        has_row=matrix.has_row,
         counts=Counts.of(matrix.grid("cases")),
         seed_profile=profile,
         generation=np.tril(toeplitz(generation))[len(profile) :],
@@ -242,7 +237,7 @@ def _guess(matrix: FeatureMatrix, prior: Priors) -> Point:
         local={
             "rate_offset": np.zeros(regions),
             "log_seed_ratio": np.zeros(regions),
-            "log_infections": size * has_row(matrix),
+            "log_infections": size * matrix.has_row,
         },
         scales={
             "log_rate_spread": np.log(0.2 * prior.rate_spread),

@@ -4,9 +4,8 @@ import numpy as np
 
 from modelling.inference.description import ModelInfo, PriorCurve, Published
 from modelling.inference.matrix import FeatureMatrix
-from modelling.inference.models.brauner.layout import noisy_days
+from modelling.inference.models.brauner.noise import noisy_days
 from modelling.inference.models.brauner.settings import SCALE_FREEDOM, BraunerSettings
-from modelling.inference.models.shares import share_problems
 from modelling.inference.prior_curves import (
     delay_curve,
     density_curve,
@@ -19,6 +18,7 @@ from modelling.inference.problems import (
     count_problems,
     day_problems,
     multiplier_problems,
+    share_problems,
 )
 from modelling.inference.settings import SamplerSettings
 

@@ -7,14 +7,14 @@ import numpyro.distributions as dist
 from jax import Array, lax
 
 from modelling.inference.matrix import FeatureMatrix
-from modelling.inference.models.brauner.layout import fitted_streams, multiplier, noisy_days
+from modelling.inference.models.brauner.noise import noisy_days
 from modelling.inference.models.brauner.settings import SCALE_FREEDOM, BraunerSettings, Effects
 from modelling.inference.plain_parts import convolve, half_student_t, observe
 
 
 def model(matrix: FeatureMatrix, settings: BraunerSettings) -> None:
     structure = settings.structure
-    streams, noisy = fitted_streams(matrix, settings), noisy_days(matrix, settings)
+    streams, noisy = matrix.counted(settings.observation.chosen), noisy_days(matrix, settings)
     days, regions = matrix.shape
 
     r = _reproduction_numbers(matrix.feature_grid(), settings)[:, None, :]
@@ -40,7 +40,7 @@ def model(matrix: FeatureMatrix, settings: BraunerSettings) -> None:
         lags = np.arange(settings.delays.last_lag(stream) + 1)
         delay = dist.NegativeBinomial2(*_delay_parameters(stream, settings))
         weights = jnp.exp(delay.log_prob(lags))
-        expected = convolve(infections[:, k] * multiplier(matrix, stream), weights / weights.sum())
+        expected = convolve(infections[:, k] * matrix.multiplier(stream), weights / weights.sum())
         observe(stream, matrix.grid(stream), expected, dispersion[k])
 
 

@@ -9,7 +9,6 @@ import numpy as np
 from jax import Array
 
 from modelling.inference import priors
-from modelling.inference.heavy_tails import spiked_gamma, student_t
 from modelling.inference.models.brauner.settings import SCALE_FREEDOM, BraunerSettings
 from modelling.inference.posterior import Block, Point
 
@@ -76,8 +75,8 @@ class Priors:
         if self.variant == "hierarchical":
             spread, bend = priors.above(scales["effect_spread"], 0, self.effect_spread / 2)
             values |= {"effect_spread": spread, "noise_scale": jnp.exp(scales["log_noise_scale"])}
-            total += student_t(spread, SCALE_FREEDOM, self.effect_spread) + bend
-            total += student_t(values["noise_scale"], SCALE_FREEDOM, self.noise)
+            total += priors.student_t(spread, SCALE_FREEDOM, self.effect_spread) + bend
+            total += priors.student_t(values["noise_scale"], SCALE_FREEDOM, self.noise)
             total += scales["log_noise_scale"]
         return values, total
 
@@ -87,7 +86,7 @@ class Priors:
             log_shares = jax.nn.log_softmax(jnp.pad(x, (1, 0)))
             return jnp.exp(log_shares[1:]), self.concentration * log_shares.sum()
         if self.family == "shifted_gamma":
-            alpha, log_prior = spiked_gamma(x / EFFECT_BEND, self.gamma_shape, EFFECT_BEND)
+            alpha, log_prior = priors.spiked_gamma(x / EFFECT_BEND, self.gamma_shape, EFFECT_BEND)
             return alpha - self.gamma_shift, log_prior
         if self.family == "asymmetric_laplace":
             return x, priors.asymmetric_laplace(x, self.effect_scale, self.effect_asymmetry)

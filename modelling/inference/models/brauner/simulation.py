@@ -4,12 +4,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from modelling.inference.delays import delayed
 from modelling.inference.errors import FitError
 from modelling.inference.matrix import FeatureMatrix
-from modelling.inference.models.brauner.layout import multiplier, noisy_days
+from modelling.inference.models.brauner.noise import noisy_days
 from modelling.inference.models.brauner.settings import BraunerSettings
-from modelling.inference.problems import day_problems
-from modelling.inference.simulating import delayed, draw_counts, refuse, renewed, true_shares
+from modelling.inference.problems import day_problems, refuse
+from modelling.inference.simulating import draw_counts, renewed, true_shares
 
 # The priors on these are too vague to draw from. The first two are shares of a prior's scale.
 TYPICAL_SPREAD = 0.7
@@ -33,7 +34,7 @@ def simulate(
     counts = {}
     for stream, peak in TYPICAL_PEAK.items():
         infections = _infections(log_r, noisy_days(matrix, settings), settings, random)
-        reported = infections * multiplier(matrix, stream)
+        reported = infections * matrix.multiplier(stream)
         mean = delayed(reported, settings.delays.central_weights(stream))
         shown = np.isfinite(matrix.grid(stream)) | np.isfinite(matrix.grid(f"held_out_{stream}"))
         highest = mean.max(axis=0, where=shown | ~shown.any(axis=0), initial=0)

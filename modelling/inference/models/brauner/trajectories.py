@@ -12,7 +12,7 @@ import numpy as np
 from jax import Array
 from scipy.fft import dct
 
-from modelling.inference.simulating import delayed
+from modelling.inference.delays import delayed
 
 SHORTEST_SMOOTH_PERIOD = 14
 

@@ -14,7 +14,7 @@ from jax import Array
 from modelling.inference import priors
 from modelling.inference.matrix import FeatureMatrix
 from modelling.inference.models.brauner import tables
-from modelling.inference.models.brauner.layout import fitted_streams, multiplier, noisy_days
+from modelling.inference.models.brauner.noise import noisy_days
 from modelling.inference.models.brauner.priors import Priors
 from modelling.inference.models.brauner.settings import BraunerSettings
 from modelling.inference.models.brauner.trajectories import Waves, accumulate, visibility
@@ -196,7 +196,7 @@ def _negative_binomial_weights(lags: np.ndarray, mean: Array, dispersion: Array)
 
 def build(matrix: FeatureMatrix, settings: BraunerSettings) -> Hierarchical:
     structure, delays = settings.structure, settings.delays
-    names = fitted_streams(matrix, settings)
+    names = matrix.counted(settings.observation.chosen)
     waves = Waves.over(noisy_days(matrix, settings), matrix.shape[0])
     if structure.variant == "renewal":
         waves = waves.through_renewal(settings.renewal_weights())
@@ -204,7 +204,7 @@ def build(matrix: FeatureMatrix, settings: BraunerSettings) -> Hierarchical:
     streams = {
         name: Stream(
             Counts.of(matrix.grid(name)),
-            multiplier(matrix, name),
+            matrix.multiplier(name),
             np.arange(delays.last_lag(name) + 1.0),
         )
         for name in names
@@ -225,15 +225,11 @@ def build(matrix: FeatureMatrix, settings: BraunerSettings) -> Hierarchical:
 def _guess(matrix: FeatureMatrix, streams: dict[str, Stream], waves: Waves, prior: Priors) -> Point:
     """Level epidemics at each curve's average count, and NPIs with no effect."""
     count, curves = len(matrix.features), (len(streams), len(matrix.regions))
-    levels = [
-        np.log((counts.values.sum(axis=0) + 1) / (counts.observed.sum(axis=0) + 1))
-        for counts, _, _ in streams.values()
-    ]
     point = Point(
         shared={"alpha": np.zeros(count), **{k: pair[:, 0] for k, pair in prior.delays.items()}},
         local={
             "r0_offset": np.zeros(curves[1]),
-            "level": np.array(levels),
+            "level": np.log([stream.counts.level for stream in streams.values()]),
             "smooth": np.zeros((waves.smooth.shape[1], *curves)),
         },
         scales={

@@ -9,8 +9,8 @@ from modelling.inference.matrix import FeatureMatrix
 from modelling.inference.models.ge.design import Design, all_rows, chosen_rows
 from modelling.inference.models.ge.info import data_problems
 from modelling.inference.models.ge.settings import GeSettings
-from modelling.inference.problems import listed
-from modelling.inference.simulating import refuse, true_shares
+from modelling.inference.problems import listed, refuse
+from modelling.inference.simulating import true_shares
 
 
 def simulate(

@@ -9,7 +9,7 @@ from scipy.stats import f_oneway, wilcoxon
 from modelling.inference.errors import FitError
 from modelling.inference.matrix import FeatureMatrix
 from modelling.inference.models.ge.design import Design, control_columns
-from modelling.inference.results import Table
+from modelling.inference.results import DRAW_COLUMNS, Table
 
 PREDICTIVE_DRAWS = 1000
 
@@ -87,7 +87,7 @@ def compare_fits(
     first: pd.DataFrame, second: pd.DataFrame, labels: Sequence[str] = ("First", "Second")
 ) -> Table:
     """Compare two fits, usually of two waves, from their `read_draws` tables."""
-    names = [name for name in first.columns.drop(["chain", "draw"]) if name in second]
+    names = [name for name in first.columns.drop([*DRAW_COLUMNS]) if name in second]
     if not names:
         raise FitError("These fits have no effect in common.")
     pairs = min(len(first), len(second))

@@ -7,13 +7,13 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from modelling.inference.heavy_tails import spiked_gamma
 from modelling.inference.matrix import FeatureMatrix
 from modelling.inference.models.ge.design import Design
 from modelling.inference.models.ge.settings import GeSettings
 from modelling.inference.models.ge.tables import coefficient_table, cross_validation
 from modelling.inference.observation import stirling_error
 from modelling.inference.posterior import Block, Draws, Point, Posterior, Term
+from modelling.inference.priors import spiked_gamma
 from modelling.inference.results import Table
 
 BEND = 0.3  # Where a coefficient turns linear, as a share of its standard error.

@@ -1,7 +1,5 @@
 """Do an earlier fit's effects predict the steps in R that a later period shows?"""
 
-from collections.abc import Mapping
-
 import numpy as np
 import pandas as pd
 from pydantic import BaseModel
@@ -10,7 +8,7 @@ from modelling.inference.errors import FitError
 from modelling.inference.matrix import FeatureMatrix
 from modelling.inference.models.later_period.events import events_of
 from modelling.inference.problems import listed
-from modelling.inference.results import Estimate, Summary, Table
+from modelling.inference.results import Estimate, Summary
 
 # Features that nearly always switched together in a paper's data, so that only their joint effect
 # is known, with the share of it that each is given.
@@ -45,46 +43,19 @@ class Comparison(BaseModel, frozen=True):
         """In percentage points: positive if the NPIs did less than the earlier fit predicts."""
         return float(np.mean([event.overestimate for event in self.events]))
 
-    def table(self) -> Table:
-        return Table(
-            name="later_period",
-            title="Predicted and observed changes in R",
-            columns=("Event", "Introduced", "Lifted", "Predicted (%)", "Observed (%)", "Excess"),
-            rows=tuple(
-                (
-                    row.event,
-                    ", ".join(row.introduced),
-                    ", ".join(row.lifted),
-                    *np.round([row.predicted.median, row.observed.median, row.overestimate], 1),
-                )
-                for row in self.events
-            ),
-            note=(
-                "Signs are reversed for liftings. On average the earlier fit over-estimates the "
-                f"change by {self.mean_overestimate:.1f} points."
-            ),
-        )
-
 
 def compare(
-    matrix: FeatureMatrix,
-    steps: pd.DataFrame,
-    earlier: Summary,
-    earlier_draws: pd.DataFrame,
-    *,
-    joint: Mapping[str, float] | None = None,
-    prefix: str | None = None,
+    matrix: FeatureMatrix, steps: pd.DataFrame, earlier: Summary, earlier_draws: pd.DataFrame
 ) -> Comparison:
     """Set each event's step beside the change predicted from the features that it switched.
 
     `matrix` and `steps` (from `read_draws`) belong to a `later_period` fit. An earlier feature is
-    the matrix's column `prefix + name`, or failing that `name`. `joint` shares out the summed
-    effect of its features. Both default to the earlier model's. Events that switch none of the
-    earlier fit's features are left out.
+    the matrix's column of that name, with the earlier model's prefix if there is such a column.
+    Events that switch none of the earlier fit's features are left out.
     """
-    prefix = COLUMN_PREFIXES.get(earlier.model, "") if prefix is None else prefix
+    prefix = COLUMN_PREFIXES.get(earlier.model, "")
     shares = earlier_draws[list(earlier.features)] / 100
-    fall = _shared_out(-(-shares).apply(np.log1p), joint, earlier.model)
+    fall = _shared_out(-(-shares).apply(np.log1p), earlier.model)
     places = [_column(matrix, name, prefix) for name in fall.columns]
     columns = pd.Series(places, index=fall.columns).dropna().astype(int)
     compared = []
@@ -119,11 +90,9 @@ def _column(matrix: FeatureMatrix, name: str, prefix: str) -> int | None:
     return places.get(prefix + name, places.get(name))
 
 
-def _shared_out(fall: pd.DataFrame, joint: Mapping[str, float] | None, model: str) -> pd.DataFrame:
-    if joint is None:
-        usual = JOINT_EFFECTS.get(model, {})
-        joint = usual if set(usual) <= set(fall) else {}
-    if strays := [name for name in joint if name not in fall]:
-        raise FitError(f"The earlier fit has no feature called {listed(strays)}.")
+def _shared_out(fall: pd.DataFrame, model: str) -> pd.DataFrame:
+    joint = JOINT_EFFECTS.get(model, {})
+    if not set(joint) <= set(fall):
+        return fall
     total = fall[list(joint)].sum(axis=1)
     return fall.assign(**{name: share * total for name, share in joint.items()})

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from modelling.inference.delays import delayed
 from modelling.inference.matrix import FeatureMatrix
 from modelling.inference.models.later_period.settings import LaterPeriodSettings
-from modelling.inference.problems import day_problems
-from modelling.inference.simulating import delayed, draw_counts, refuse, renewed, true_shares
+from modelling.inference.problems import day_problems, refuse
+from modelling.inference.simulating import draw_counts, renewed, true_shares
 
 # The priors on these are too vague to draw from. The first two are shares of a prior's scale.
 TYPICAL_STEP = 0.4

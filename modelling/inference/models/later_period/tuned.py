@@ -52,7 +52,7 @@ class EventSteps(Posterior):
             local={
                 "delta": np.zeros((slots, regions)),
                 "log_r0": np.zeros(regions),
-                "log_seed": np.log((counts.values.sum(0) + 1) / (counts.observed.sum(0) + 1)),
+                "log_seed": np.log(counts.level),
             },
             scales={
                 "log_walk_scale": np.log(self.priors.walk_scale / 2),
@@ -139,7 +139,7 @@ def build(matrix: FeatureMatrix, settings: LaterPeriodSettings) -> EventSteps:
     return EventSteps(
         in_force=1.0 * np.less.outer(np.arange(passed.max()), passed),
         event_slots=(passed[event_days, event_regions] - 1, event_regions),
-        walk_design=1.0 * np.greater.outer(walk.steps_taken(days), range(walk.step_count(days))),
+        walk_design=walk.design(days),
         weights=settings.delays.weights(),
         counts=Counts.of(matrix.grid("cases"), matrix.country_index),
         priors=Priors(*map(float, prior)),

@@ -9,7 +9,6 @@ from jax import Array
 
 from modelling.inference.matrix import FeatureMatrix
 from modelling.inference.models.sharma.settings import EffectPrior, SharmaSettings
-from modelling.inference.models.sharma.simulation import multiplier
 from modelling.inference.plain_parts import convolve
 
 
@@ -48,8 +47,8 @@ def model(
         infections = jax.nn.softplus(infections + noise)
     infections = jnp.concatenate([seeds, infections])
 
-    for stream in observation.present(matrix):
-        reported = infections * multiplier(matrix, stream, settings)
+    for stream in matrix.counted(observation.chosen):
+        reported = infections * matrix.multiplier(stream, settings.infections.seeding_days)
         if stream == "deaths":
             fatality = dist.Uniform(observation.fatality_minimum, observation.fatality_maximum)
             reported *= sample("fatality", fatality, regions)

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import model_validator
 
 from modelling.inference.delays import after_gamma, daily_weights, gamma_distribution
-from modelling.inference.matrix import STREAMS, FeatureMatrix
+from modelling.inference.matrix import STREAMS
 from modelling.inference.settings import Settings, setting
 
 
@@ -62,6 +62,10 @@ class Walk(Settings):
         """At least one, which a very short study never takes."""
         return max(int(self.steps_taken(days)[-1]), 1)
 
+    def design(self, days: int) -> np.ndarray:
+        """[days, steps]: 1 once a step has been taken."""
+        return 1.0 * np.greater.outer(self.steps_taken(days), range(self.step_count(days)))
+
 
 class Infections(Settings):
     seeding_days: int = setting(
@@ -106,10 +110,6 @@ class Observation(Settings):
     @property
     def chosen(self) -> tuple[str, ...]:
         return STREAMS if self.streams == "both" else (self.streams,)
-
-    def present(self, matrix: FeatureMatrix) -> list[str]:
-        """The chosen streams of which the matrix has any counts."""
-        return [name for name in self.chosen if not np.isnan(matrix.column(name)).all()]
 
 
 def _days(default: float, title: str, description: str) -> float:

@@ -4,12 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from modelling.inference.delays import delayed
 from modelling.inference.matrix import FeatureMatrix
 from modelling.inference.models.sharma.settings import SharmaSettings
-from modelling.inference.problems import day_problems
-from modelling.inference.simulating import delayed, draw_counts, refuse, renewed, true_shares
-
-MULTIPLIERS = {"cases": "ascertainment", "deaths": "fatality"}
+from modelling.inference.problems import day_problems, refuse
+from modelling.inference.simulating import draw_counts, renewed, true_shares
 
 # The priors are too vague to draw a recognisable epidemic from, so these are typical values.
 TYPICAL_SEED = 30
@@ -48,15 +47,9 @@ def simulate(
     dispersion = TYPICAL_DISPERSION * observation.dispersion_scale
     counts = {}
     for stream, ratio in ratios.items():
-        reported = infections * multiplier(matrix, stream, settings) * ratio
+        reported = infections * matrix.multiplier(stream, settings.infections.seeding_days) * ratio
         counts[stream] = draw_counts(delayed(reported, weights[stream])[-days:], dispersion, random)
     return matrix.with_counts(counts)
-
-
-def multiplier(matrix: FeatureMatrix, stream: str, settings: SharmaSettings) -> np.ndarray:
-    """A stream's daily multiplier by day of infection; seeding days take the first day's."""
-    daily = matrix.grid(MULTIPLIERS[stream], blank=1)
-    return np.pad(daily, [(settings.infections.seeding_days, 0), (0, 0)], mode="edge")
 
 
 def _epidemics(

@@ -12,9 +12,8 @@ from scipy.linalg import toeplitz
 from scipy.special import logit
 
 from modelling.inference import priors
-from modelling.inference.matrix import FeatureMatrix
+from modelling.inference.matrix import MULTIPLIERS, FeatureMatrix
 from modelling.inference.models.sharma.settings import SharmaSettings
-from modelling.inference.models.sharma.simulation import MULTIPLIERS, multiplier
 from modelling.inference.observation import Counts
 from modelling.inference.posterior import Block, Draws, Point, Pooling, Posterior, Term
 from modelling.inference.renewal import renew
@@ -219,24 +218,23 @@ def build(
     weights = weights or settings.delays.weights()
     days, seeding_days = matrix.shape[0], settings.infections.seeding_days
     streams = {}
-    for name in settings.observation.present(matrix):
+    for name in matrix.counted(settings.observation.chosen):
         lags = np.pad(weights[name], (0, seeding_days + days))[: seeding_days + days]
         streams[name] = Stream(
             counts=Counts.of(matrix.grid(name), matrix.country_index),
             delay=np.tril(toeplitz(lags))[seeding_days:],
             multiplier=(
-                multiplier(matrix, name, settings) if MULTIPLIERS[name] in matrix.table else None
+                matrix.multiplier(name, seeding_days) if MULTIPLIERS[name] in matrix.table else None
             ),
         )
     tail = weights["generation"][::-1].cumsum()[::-1]
     last_lag = ceil(np.sum(tail[1:] > NEGLIGIBLE_TAIL) / LAG_MULTIPLE) * LAG_MULTIPLE
     rows = matrix.feature_grid().reshape(-1, len(matrix.features))
     packages, package_index = np.unique(rows, axis=0, return_inverse=True)
-    walk = settings.walk
     return SecondWave(
         packages=np.pad(packages, [(0, -len(packages) % PACKAGE_MULTIPLE), (0, 0)]),
         package_index=package_index.reshape(matrix.shape),
-        walk_design=1.0 * np.greater.outer(walk.steps_taken(days), range(walk.step_count(days))),
+        walk_design=settings.walk.design(days),
         generation=weights["generation"][: last_lag + 1],
         streams=streams,
         priors=Priors.of(settings),
@@ -249,13 +247,10 @@ def build(
 def _guess(matrix: FeatureMatrix, settings: SharmaSettings, streams: dict[str, Stream]) -> Point:
     """A flat epidemic at each region's average count, from which no step can overflow."""
     days, regions = matrix.shape
-    level = {
-        name: (counts.values.sum(axis=0) + 1) / (counts.observed.sum(axis=0) + 1)
-        for name, (counts, _, _) in streams.items()
-    }
+    level = {name: stream.counts.level for name, stream in streams.items()}
     observation = settings.observation
-    lowest, width = observation.fatality_minimum, observation.fatality_maximum
-    width -= lowest
+    lowest = observation.fatality_minimum
+    width = observation.fatality_maximum - lowest
     local = {
         "log_r0": np.zeros(regions),
         "walk_steps": np.zeros((settings.walk.step_count(days), regions)),

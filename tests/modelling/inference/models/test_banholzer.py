@@ -7,7 +7,6 @@ from scipy import stats
 
 from modelling.inference.models.banholzer import plain, tables
 from modelling.inference.models.banholzer.info import BANHOLZER
-from modelling.inference.models.banholzer.layout import has_row
 from modelling.inference.models.banholzer.settings import BanholzerSettings
 from tests.modelling.inference.models.support import (
     TRUE_EFFECTS,
@@ -47,7 +46,7 @@ def test_the_tuned_density_is_the_plain_one():
     assert_same_density(
         BANHOLZER.build(matrix, DEFAULTS),
         partial(plain.model, matrix, DEFAULTS),
-        partial(plain_sites, has_row(matrix)),
+        partial(plain_sites, matrix.has_row),
         spread=0.1,
     )
 

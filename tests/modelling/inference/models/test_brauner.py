@@ -9,7 +9,7 @@ from scipy.integrate import cumulative_trapezoid
 from modelling.inference.errors import FitError
 from modelling.inference.models.brauner import plain, tables
 from modelling.inference.models.brauner.info import BRAUNER
-from modelling.inference.models.brauner.layout import fitted_streams, noisy_days
+from modelling.inference.models.brauner.noise import noisy_days
 from modelling.inference.models.brauner.settings import BraunerSettings
 from tests.modelling.inference.models.support import (
     TRUE_EFFECTS,
@@ -113,7 +113,7 @@ def test_a_package_gives_the_resulting_r_and_the_largest_r0_it_controls():
 def test_a_study_without_deaths_is_fitted_to_its_cases():
     matrix = changed(timelines(2, 40), deaths=np.nan)
     assert BRAUNER.problems(matrix, DEFAULTS) == []
-    assert fitted_streams(matrix, DEFAULTS) == ("cases",)
+    assert matrix.counted(DEFAULTS.observation.chosen) == ("cases",)
 
 
 @pytest.mark.parametrize(

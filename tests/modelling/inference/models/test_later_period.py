@@ -73,7 +73,8 @@ def test_liftings_are_flipped_and_unrelated_events_left_out():
     assert (imposed.is_lifting, lifted.is_lifting) == (False, True)
     assert (imposed.predicted.median, lifted.predicted.median) == pytest.approx((20, 25))
     assert comparison.mean_overestimate == pytest.approx((5 + 15) / 2)
-    assert comparison.table().rows[1] == ("A 2021-01-03", "", "curfew", 25, 10, 15)
+    assert (lifted.event, lifted.introduced, lifted.lifted) == ("A 2021-01-03", (), ("curfew",))
+    assert (lifted.observed.median, lifted.overestimate) == pytest.approx((10, 15))
 
 
 def test_second_wave_education_is_shared_equally():
