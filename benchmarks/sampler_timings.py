@@ -30,8 +30,8 @@ BASELINE_DRAWS = 10
 BASELINE_DEPTH = 15
 BASELINE_ACCEPTANCE = 0.8
 STEP_SIZE_RANGE = (1e-3, 3e-2)
-BISECTIONS = 6
-TRIAL_DRAWS = 10
+BISECTIONS = 7
+TRIAL_DRAWS = 50
 TRIAL_DEPTH = 5
 GRADIENT_ROUNDS = 5
 GRADIENTS_PER_ROUND = 40
@@ -83,10 +83,43 @@ def race(matrix: FeatureMatrix) -> tuple[Pace, Pace]:
 
 
 def _baseline(plain_model: Callable[[], None], draws: dict[str, Array]) -> Pace:
-    """Spared its warm-up by the tuned draws, and credited with an effective draw per draw."""
-    begin, transition = hmc(partial(potential_energy, plain_model, (), {}), algo="NUTS")
-    start = begin(
-        jax.tree.map(lambda site: site[-1], draws),
+    """Spared its warm-up by the tuned draws, and credited with an effective draw per draw.
+
+    A draw's acceptance depends mostly on its start and momentum, and a mean of ten is off by about
+    0.06. So the step size comes from many short trials, each from a tuned draw of its own, and the
+    timed draws carry on an even spread of those trials, from the least accepted to the most.
+    """
+    transition = _plain_transition(plain_model, draws)
+    available = len(next(iter(draws.values())))
+    starts = np.linspace(0, available - 1, TRIAL_DRAWS, dtype=int)
+
+    def run(step_size: float, starts: np.ndarray, *, trial: bool) -> np.ndarray:
+        """The acceptance and the steps, as [2, starts]."""
+        return np.transpose([transition(start, step_size, trial) for start in starts])
+
+    short, long = STEP_SIZE_RANGE
+    for _ in range(BISECTIONS):
+        step_size = (short * long) ** 0.5
+        accepted, _ = run(step_size, starts, trial=True)
+        if accepted.mean() >= BASELINE_ACCEPTANCE:
+            short = step_size
+        else:
+            long = step_size
+
+    strata = starts[accepted.argsort()].reshape(BASELINE_DRAWS, -1)
+    began = time.process_time()
+    acceptance, steps = run(step_size, strata[:, strata.shape[1] // 2], trial=False).mean(axis=1)
+    return Pace(step_size, acceptance, steps, (time.process_time() - began) / BASELINE_DRAWS, 1)
+
+
+def _plain_transition(
+    plain_model: Callable[[], None], draws: dict[str, Array]
+) -> Callable[[int, float, bool], tuple[float, int]]:
+    """A NUTS draw from one of `draws`, whose index is also its seed. A trial is cut short."""
+    potential = partial(potential_energy, plain_model, (), {})
+    begin, advance = hmc(potential, algo="NUTS")
+    initial = begin(
+        jax.tree.map(lambda site: site[0], draws),
         num_warmup=0,
         inverse_mass_matrix=ravel_pytree(jax.tree.map(lambda site: site.var(axis=0), draws))[0],
         adapt_step_size=False,
@@ -95,23 +128,24 @@ def _baseline(plain_model: Callable[[], None], draws: dict[str, Array]) -> Pace:
         max_tree_depth=(TRIAL_DEPTH, BASELINE_DEPTH),
         rng_key=jax.random.key(0),
     )
-    transition = jax.jit(transition)
+    advance, evaluate = jax.jit(advance), jax.jit(jax.value_and_grad(potential))
 
-    def run(step_size: float, count: int, *, trial: bool) -> Pace:
-        state, record, began = start, [], time.process_time()
-        adapted = start.adapt_state._replace(step_size=np.float32(step_size))
-        for _ in range(count):
-            state = transition(state._replace(i=np.int32(-trial), adapt_state=adapted))
-            record.append((float(state.accept_prob), int(state.num_steps)))
-        acceptance, steps = np.mean(record, axis=0).tolist()
-        return Pace(step_size, acceptance, steps, (time.process_time() - began) / count, 1)
+    def transition(start: int, step_size: float, trial: bool) -> tuple[float, int]:
+        position = jax.tree.map(lambda site: site[start], draws)
+        energy, gradient = evaluate(position)
+        state = advance(
+            initial._replace(
+                i=np.int32(-trial),
+                z=position,
+                z_grad=gradient,
+                potential_energy=energy,
+                adapt_state=initial.adapt_state._replace(step_size=np.float32(step_size)),
+                rng_key=jax.random.key(start),
+            )
+        )
+        return float(state.accept_prob), int(state.num_steps)
 
-    short, long = STEP_SIZE_RANGE
-    for _ in range(BISECTIONS):
-        middle = (short * long) ** 0.5
-        accepted = run(middle, TRIAL_DRAWS, trial=True).acceptance >= BASELINE_ACCEPTANCE
-        short, long = (middle, long) if accepted else (short, middle)
-    return run(short, BASELINE_DRAWS, trial=False)
+    return transition
 
 
 def gradient_seconds(matrix: FeatureMatrix) -> float:
