@@ -6,6 +6,7 @@ Starting and compiling would take most of the time, so the commands and their fi
 process, and every fit takes a few short draws whatever it was asked for.
 """
 
+import gc
 import json
 import os
 import re
@@ -108,6 +109,7 @@ def sample_here(folder, on_progress, stop):
 
 
 if __name__ == "__main__":
+    gc.set_threshold(500_000)  # Loading and tracing make millions of objects that live on.
     os.environ["DJANGO_SETTINGS_MODULE"] = "npidb.settings"
     django.setup()
     with (
