@@ -10,7 +10,9 @@ from curation.models import Region, Study
 
 def groups(study: Study) -> QuerySet[Region]:
     """The regions that have regions in them."""
-    return study.regions.filter(pk__in=study.regions.values("parent"))
+    # As a subquery, this takes PostgreSQL quadratic time until it has statistics on a new study.
+    parents = study.regions.exclude(parent=None).values_list("parent", flat=True)
+    return study.regions.filter(pk__in=set(parents))
 
 
 def within(study: Study, region_ids: Iterable[int]) -> set[int]:
