@@ -144,7 +144,7 @@ def test_the_dashboard_shows_status_progress_and_conflicts(address, study, revie
     client = client_of(reviewer)
     page = client.get(address("dashboard/")).context
     curfew = [npi.code for npi in page["definitions"]].index("curfew")
-    assert [cells[curfew][1].symbol for _, cells in page["rows"]] == ["≠", "◐", "○"]
+    assert [cells[curfew][2] for _, cells in page["rows"]] == ["≠", "◐", "○"]
     assert [(p.submitted, p.open) for p in page["workers"]] == [(2, 1), (1, 0)]
     assert (page["conflicts"], page["total"]) == (1, 42)
     filtered = client.get(address("dashboard/?status=in_conflict")).context
