@@ -16,6 +16,7 @@ from django.db.models import Model
 from pydantic import ValidationError
 
 from curation.errors import Refusal
+from curation.wording import listed
 from npidb.backups.layout import FILES, FORMAT, MANIFEST, Manifest, models_at, table_path
 
 BATCH_ROWS = 1000
@@ -36,11 +37,13 @@ def restore_backup(path: Path) -> Manifest:
     loader = MigrationLoader(connection)
     if manifest.format > FORMAT or not set(manifest.migrations) <= loader.graph.nodes.keys():
         raise Refusal(f"{path} was made by a later version of npidb. Upgrade first.")
+    models = models_at(loader, manifest.migrations)
+    if missing := sorted({table_path(model) for model in models} - set(archive.namelist())):
+        raise Refusal(f"{path} is not whole: it lacks {listed(missing)}.")
     _require_empty(loader)
 
     for app, migration in manifest.migrations:
         call_command("migrate", app, migration, verbosity=0, skip_checks=True)
-    models = models_at(loader, manifest.migrations)
     with archive, transaction.atomic():
         for model in models:
             _load_table(archive, model)

@@ -59,13 +59,16 @@ def test_neither_command_replaces_anything(embedded):
         assert reason in result.stderr
 
 
-def test_a_cut_short_or_later_backup_is_refused(tmp_path):
+def test_a_cut_short_partial_or_later_backup_is_refused(tmp_path):
     (tmp_path / "short.zip").write_bytes(STORED_DEMO.read_bytes()[:5000])
     with ZipFile(STORED_DEMO) as stored, ZipFile(tmp_path / "later.zip", "w") as later:
         manifest = json.loads(stored.read("manifest.json"))
+        with ZipFile(tmp_path / "partial.zip", "w") as partial:
+            partial.writestr("manifest.json", json.dumps(manifest))
         manifest["migrations"].append(["curation", "9999_not_yet_written"])
         later.writestr("manifest.json", json.dumps(manifest))
-    for name, reason in (("short.zip", "cut short"), ("later.zip", "later version")):
+    reasons = {"short.zip": "cut short", "partial.zip": "it lacks", "later.zip": "later version"}
+    for name, reason in reasons.items():
         result = run_npidb("restore", tmp_path / name, env=fresh_environment(tmp_path / "home"))
         assert (result.returncode, len(result.stderr.splitlines())) == (1, 1)
         assert reason in result.stderr
