@@ -76,23 +76,26 @@ def enlarged(snapshot: Snapshot, scale: int) -> Snapshot:
 
 
 def put_to_work(manager: Actor, snapshot: Snapshot) -> list[User]:
-    """Give a seventh of the timelines two rounds that conflict, and hand out another seventh."""
+    """Hand out a seventh of the timelines, and enter the rest twice: a seventh in conflict."""
     timelines = list(manager.study.timelines.select_related("region", "definition").order_by("pk"))
-    disputed = {
-        timeline: snapshot.timelines[timeline.region.code][timeline.definition.code]
-        for timeline in timelines[::7]
-    }
-    import_rounds(actor=manager, kind="first", contents=disputed)
-    late = {timeline: _a_day_late(data) for timeline, data in disputed.items()}
-    import_rounds(actor=manager, kind="second", contents=late)
+    handed_out, disputed = timelines[5::7], timelines[::7]
+    first = {t: snapshot.timelines[t.region.code][t.definition.code] for t in timelines}
+    for timeline in handed_out:
+        del first[timeline]
+    import_rounds(actor=manager, kind="first", contents=first)
+    late = {timeline: _a_day_late(first[timeline]) for timeline in disputed}
+    import_rounds(actor=manager, kind="second", contents=first | late)
     collectors = [member(manager, f"collector-{n}", "collector") for n in range(COLLECTORS)]
     share_out_rounds(
         actor=manager,
-        timelines=timelines[5::7],
+        timelines=handed_out,
         kind="first",
         collectors=collectors,
         even_if_unneeded=True,
     )
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("ANALYZE")  # As autovacuum would, a minute or so later.
     return collectors
 
 
