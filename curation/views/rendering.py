@@ -7,9 +7,9 @@ from typing import Any
 from django.core.paginator import Page, Paginator
 from django.forms import BaseForm
 from django.forms.renderers import TemplatesSetting
-from django.forms.utils import flatatt
 from django.http import HttpRequest
 from django.utils.html import format_html
+from django.utils.safestring import mark_safe
 
 from curation.errors import Forbidden, NotFound, Refusal
 
@@ -27,8 +27,13 @@ class FormRenderer(TemplatesSetting):
         if template_name not in PLAIN_INPUTS:
             return super().render(template_name, context, request)
         widget = context["widget"]
-        own = {name: widget[name] for name in ("type", "name", "value")}
-        return format_html("<input{}{}>", flatatt(own), flatatt(widget["attrs"]))
+        own = [(n, str(widget[n])) for n in ("type", "name", "value") if widget[n] is not None]
+        attributes = (
+            format_html(" {}" if value is True else ' {}="{}"', name, value)
+            for name, value in (*own, *widget["attrs"].items())
+            if value is not False
+        )
+        return mark_safe(f"<input{''.join(attributes)}>")
 
 
 @contextmanager

@@ -49,7 +49,7 @@ def test_a_refusal_tells_a_blind_manager_nothing_of_the_timeline(manager, timeli
     break_a_strict_rule(manager)
     blind = join(manager, "blind", "manager")
     open_round(timeline, "first", blind)
-    with pytest.raises(Refusal, match="an error") as refusal:
+    with pytest.raises(Refusal, match="1 error") as refusal:
         create_release(actor=blind)
     assert "October" not in str(refusal.value)
 
