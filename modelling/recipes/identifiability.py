@@ -4,6 +4,7 @@ A row with a share of 0.4 counts as 0.4 of a day on. Rows with an unknown featur
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
@@ -84,7 +85,9 @@ class Report:
         ]
 
 
+@lru_cache(maxsize=4)
 def identifiability(matrix: FeatureMatrix) -> Report:
+    """The form for a fit asks again at every change of a setting, so the last few are kept."""
     unit = "region-weeks" if "week" in matrix.table else "region-days"
     if not matrix.features:
         return Report(unit, len(matrix.table), 0, [], [])
