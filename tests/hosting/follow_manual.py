@@ -109,9 +109,9 @@ def sample_here(folder, on_progress, stop):
 
 
 if __name__ == "__main__":
-    gc.set_threshold(500_000)  # Loading and tracing make millions of objects that live on.
     os.environ["DJANGO_SETTINGS_MODULE"] = "npidb.settings"
     django.setup()
+    gc.set_threshold(500_000)  # Loading and tracing make millions of objects that live on.
     with (
         patch("modelling.inference.fitting.fit", short_fit),
         patch("modelling.inference.predictive.FEWEST_REPLICATES", FEW_DRAWS["draws"]),
