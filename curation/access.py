@@ -197,8 +197,7 @@ class Actor:
 
     def readable_releases(self) -> QuerySet[Release]:
         """Those that hold no timeline on which the actor has a round open."""
-        answered = self.open_rounds().filter(timeline__first_release__lte=OuterRef("number"))
-        return self.releases().filter(~Exists(answered))
+        return self.releases().filter(~Exists(self._answered_in(OuterRef("number"))))
 
     def release(self, number: int | str = "latest") -> Release:
         """A release whose content the actor may read, by number or "latest"."""
@@ -212,10 +211,14 @@ class Actor:
 
     def require_readable(self, release: Release) -> None:
         """Refuse a release, or anything made from it, that would show an open round its answer."""
-        if self.open_rounds().filter(timeline__first_release__lte=release.number).exists():
+        if self._answered_in(release.number).exists():
             raise Forbidden(
                 f"{release} holds a timeline on which you have a round open. Submit that first."
             )
+
+    def _answered_in(self, number: int | OuterRef) -> QuerySet[Round]:
+        """The actor's open rounds on timelines that the release of this number holds."""
+        return self.open_rounds().filter(timeline__first_release__lte=number)
 
 
 def _no_study(slug: str) -> NotFound:

@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 from curation.access import Actor
 from curation.content import EntryData, TimelineData
 from curation.models import Entry, Round, RoundKind, Series
+from curation.models.timelines import is_active
 from curation.snapshot import SeriesData, Snapshot
 
 PERIOD_FIELDS = ("start", "end", "value", "households")
@@ -38,12 +39,7 @@ def counts_of(series: QuerySet[Series]) -> dict[str, dict[str, SeriesData]]:
 
 def standing_rounds(actor: Actor, kind: str = RoundKind.FINAL) -> QuerySet[Round]:
     """The submitted rounds of one kind that the actor may see, on timelines still collected."""
-    return actor.rounds().filter(
-        kind=kind,
-        submitted_at__isnull=False,
-        timeline__region__tracked=True,
-        timeline__definition__retired=False,
-    )
+    return actor.rounds().filter(is_active("timeline__"), kind=kind, submitted_at__isnull=False)
 
 
 def draft_snapshot(

@@ -14,7 +14,7 @@ from curation.access import Actor
 from curation.actions.recording import change
 from curation.agreement import Agreement
 from curation.comparison import differences, reconcile
-from curation.content import Choice, TimelineData
+from curation.content import Choice, TimelineData, checksum_of
 from curation.errors import NotFound
 from curation.models import Change, Conflict, Entry, Round, RoundKind, Source, Timeline
 from curation.models.tallies import STATE_FIELDS, StatePair, Tally
@@ -78,7 +78,7 @@ class Folder:
         round_.never_in_force = data.never_in_force
         round_.evidence = stored.get("evidence", {})
         round_.decisions = stored.get("decisions", [])
-        round_.checksum = data.checksum
+        round_.checksum = checksum_of(stored)
         round_.draft = None
         if submit:
             round_.submitted_at = timezone.now()

@@ -10,10 +10,14 @@ from curation.content import ConflictKind, EntryData, TimelineData
 from curation.models.studies import Definition, Region, Study
 
 
+def is_active(prefix: str = "") -> models.Q:
+    """A filter for timelines being collected: the region is tracked and the NPI is not retired."""
+    return models.Q(**{f"{prefix}region__tracked": True, f"{prefix}definition__retired": False})
+
+
 class TimelineQuerySet(models.QuerySet["Timeline"]):
     def active(self) -> "TimelineQuerySet":
-        """Those being collected: the region is tracked and the NPI is not retired."""
-        return self.filter(region__tracked=True, definition__retired=False)
+        return self.filter(is_active())
 
 
 class Timeline(models.Model):
